@@ -83,4 +83,4 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     """(objective - bound) / objective, or None without both."""
     if objective is None or bound is None:
         return None
-    return max(objective - bound, 0.0) / objective if objective > 0 else 0.0
+    return (objective - bound) / objective if objective > 0 else 0.0

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..problem import Bernoulli, Design, Problem, Sample, Status
 from ..runtime import interrupts
+from ..runtime.bounds import checked_bound
 from ..runtime.team import Team
 from ..runtime.watch import Limits, Watch
 
@@ -32,5 +33,5 @@ def solve_without_failures(problem: Problem, seconds: float, team: Team) -> Clas
     nothing_down = Sample(np.ones(1), np.zeros((1, len(calm.network)), dtype=np.bool_))
     with interrupts.caught():
         outcome = solve_sample(calm, nothing_down, Watch(Limits(time_limit=seconds)), team)
-    bound = min(outcome.bound or 0.0, outcome.objective)
+    bound = checked_bound(outcome.bound or 0.0, outcome.objective)
     return Classical(calm, outcome.status, outcome.design, float(outcome.objective), float(bound))

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from ..problem import Point, Status
 from . import interrupts
+from .bounds import checked_bound
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,17 @@ class Watch:
         return Watch(limits, listener and (lambda _part: listener(self)))
 
     def report(self, incumbent: float | None = None, bound: float | None = None) -> None:
-        """Note the true objective of a design, or a proven bound. The best of each is kept."""
+        """Note the true objective of a design, or a proven bound. The best of each is kept.
+
+        A bound holds for every design. If an objective refutes it, ``InvalidBound`` is raised.
+        """
         before = (self.incumbent, self.bound)
         if incumbent is not None and (self.incumbent is None or incumbent < self.incumbent):
             self.incumbent = float(incumbent)
-        if bound is not None and math.isfinite(bound):
+        if bound is not None and bound != -math.inf:
             self.bound = float(bound if self.bound is None else max(bound, self.bound))
         if self.incumbent is not None and self.bound is not None:
-            self.bound = min(self.bound, self.incumbent)
+            self.bound = checked_bound(self.bound, self.incumbent)
         if before != (self.incumbent, self.bound):
             self._record(Point(self.seconds, self.incumbent, self.bound))
         if self._listener:

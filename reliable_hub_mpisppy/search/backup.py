@@ -13,7 +13,7 @@ from ..problem import Design, Problem
 from ..problem.arrays import Floats, Ints
 from ..runtime.crew import Crew
 from ..runtime.watch import Watch
-from .relaxation import Cuts, candidates_of, cheapest_routes, folded_flows, origin_blocks
+from .relaxation import Cuts, any_of, candidates_of, cheapest_routes, folded_flows, origin_blocks
 from .zoning import Zoning
 
 _ROUND_WORK = 1.2e9  # pairs of zones times routes, in the first round
@@ -36,10 +36,11 @@ class BackupBound:
         crew.learn(self._fit, self._prepare, self._block)
         cheapest, flows = cheapest_routes(problem), folded_flows(problem)
         self._flows = np.where(cheapest < problem.penalty, flows, 0.0)
-        self._served = 1 - _least_darkness(problem)
+        dark = _least_darkness(problem)  # 1 - served would round it, and the penalty may be huge
+        self._served = 1 - dark
         self._origin_floor = self._served * (self._flows * cheapest).sum(axis=1)
         self._weight = problem.objective.total_weight
-        lost = float((flows - self._flows).sum() + (1 - self._served) * self._flows.sum())
+        lost = float((flows - self._flows).sum() + dark * self._flows.sum())
         self.unavoidable = self._weight * lost * problem.penalty
         self.floor = self.unavoidable + self._weight * float(self._origin_floor.sum())
 
@@ -115,7 +116,7 @@ def _least_darkness(problem: Problem) -> float:
         sets.probability[sets.down[:, list(problem.candidates)].all(axis=1)]
         for sets in (hazards.cases, hazards.events)
     )
-    shared = min(cases.sum() + (1 - cases.sum()) * (1 - (1 - events).prod()), 1.0)
+    shared = min(cases.sum() + (1 - cases.sum()) * any_of(events), 1.0)
     return float(own + shared - own * shared)
 
 

@@ -1,5 +1,6 @@
 """The classic L-shaped loop: solve the master as a MIP, cut at its design, and repeat."""
 
+import math
 from collections.abc import Callable
 
 import highspy
@@ -7,10 +8,13 @@ import numpy as np
 
 from ..problem import Design, Status
 from ..runtime import interrupts
+from ..runtime.bounds import checked_bound
 from ..runtime.watch import Watch
 from .master import Master
 from .relaxation import Relaxation
 from .swaps import SwapSearch
+
+_NOISE = 1e-5  # how far HiGHS's bound may be off, in the master's units
 
 
 class ClassicLoop:
@@ -30,11 +34,11 @@ class ClassicLoop:
     def run(self) -> Status:
         relaxation, swaps, watch = self._relaxation, self._swaps, self._watch
         master: Master | None = None
-        design, seen = swaps.design, set[Design]()
+        design, seen, banned = swaps.design, set[Design](), set[Design]()
         watch.report(bound=self.bound)
         while swaps.value - self.bound > watch.tolerance(swaps.value, relaxation.unavoidable):
             if master is None or master.outgrown(swaps.value):
-                master, design, seen = self._new_master(), swaps.design, set()
+                master, design, seen, banned = self._new_master(), swaps.design, set(), set()
             master.z = np.isin(master.live, design).astype(float)
             cuts = None if watch.stopped() else relaxation.cuts(master.z, master.live)
             if cuts is None:
@@ -44,10 +48,12 @@ class ClassicLoop:
             if design in seen:  # its cuts fall short by rounding; it has been costed, so ban it
                 hubs = np.flatnonzero(master.z).astype(np.int32)
                 master.highs.addRow(0, len(hubs) - 1, len(hubs), hubs, np.ones(len(hubs)))
+                banned.add(design)
             seen.add(design)
-            design = self._solve(master) or design
+            found, claim = self._solve(master)
+            design = found or design
             swaps.offer(design)
-            self.bound = min(self.bound, swaps.value)
+            self._raise_bound(master, min([claim, *map(swaps.cost, banned)]))
             watch.report(bound=self.bound)
             if self._after_round():
                 proven = watch.tolerance(swaps.value, relaxation.unavoidable)
@@ -63,17 +69,23 @@ class ClassicLoop:
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(interrupts.requested()))
         return master
 
-    def _solve(self, master: Master) -> Design | None:
-        """Raise the bound, and return the master's design if it was solved."""
+    def _raise_bound(self, master: Master, claim: float) -> None:
+        """Take HiGHS's ``claim`` on all designs, less its noise unless it meets the incumbent."""
+        value, noise = self._swaps.value, _NOISE * master.unit
+        claim = checked_bound(claim, value, 10 * noise)
+        meets = claim >= value - noise and not master.outgrown(value)
+        self.bound = max(self.bound, claim if meets else claim - noise)
+
+    def _solve(self, master: Master) -> tuple[Design | None, float]:
+        """The master's design if it was solved, and a bound on the designs that are not banned."""
         highs = master.highs
         highs.setOptionValue("time_limit", self._watch.remaining)
         highs.run()
         status = highs.getModelStatus()
         if status == highspy.HighsModelStatus.kInfeasible:  # every design has been banned
-            self.bound = self._swaps.value
-            return None
-        self.bound = max(self.bound, master.objective(highs.getInfo().mip_dual_bound))
+            return None, math.inf
+        claim = master.objective(highs.getInfo().mip_dual_bound)
         if status != highspy.HighsModelStatus.kOptimal:
-            return None
+            return None, claim if math.isfinite(claim) else -math.inf
         master.read_solution()
-        return tuple(master.live[master.z > 0.5].tolist())
+        return tuple(master.live[master.z > 0.5].tolist()), claim

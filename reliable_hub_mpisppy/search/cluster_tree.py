@@ -52,7 +52,7 @@ class ClusterTree:
 
     @property
     def bound(self) -> float:
-        """No design that has not been costed lies below this."""
+        """No design of this search lies below this."""
         waiting = (stack.records[:, BOUND].min(initial=math.inf) for stack in self._stacks)
         return float(min(self._closed_at, *waiting))
 

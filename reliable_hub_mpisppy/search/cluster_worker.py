@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.cluster_search import RECORD, Scratch, explore
+from ..kernels.cluster_search import BOUND, RECORD, Scratch, explore
 from ..kernels.route_tables import Tables
 from ..kernels.simd import SINGLE_LANES, aligned
 from ..problem import Design
 from ..problem.arrays import Floats, Ints
+from ..runtime.bounds import checked_bound
 from .clustering import Clusters
 from .expectation import ExactCosting
 
@@ -34,7 +35,7 @@ class Spell:
 
     left: Stack
     nodes: int
-    closed_at: float  # the least bound of what was cut off
+    closed_at: float  # the least of the bounds that were cut off, and of the designs costed
     best: tuple[float, Design]
 
 
@@ -101,7 +102,9 @@ class ClusterWorker:
             nodes, closed_at = nodes + done, min(closed_at, least)
             if found:
                 design = clusters.design(slots[top])
-                best = min(best, (self._costing.value(design), design))
+                value = self._costing.value(design)
+                checked_bound(records[top, BOUND], value)
+                best, closed_at = min(best, (value, design)), min(closed_at, value)
             if time.perf_counter() >= deadline:
                 break
         return Spell(Stack(slots[:top], records[:top]), nodes, closed_at, best)

@@ -11,7 +11,7 @@ from ..kernels.route_tables import ClusterLegs
 from ..kernels.simd import SINGLE_LANES, aligned, padded
 from ..problem import Design, Problem
 from ..problem.arrays import Flags, Floats, Ints
-from .relaxation import bit_rows, cheapest_routes, folded_flows
+from .relaxation import any_of, bit_rows, cheapest_routes, folded_flows
 
 _SEGMENT_ENDS = np.array([0, 1, 2, 4, 8, 12, 16]) / 16
 _LARGEST = 1e30  # in the tables, so that no sum overflows
@@ -77,7 +77,7 @@ class Clusters:
         lone = hazards.events.down.sum(axis=1) <= 1
         struck = hazards.events.down[lone] * hazards.events.probability[lone, None]
         own = np.ones((len(self._nodes), p))
-        own[:, 0] = hazards.own + (1 - hazards.own) * (1 - (1 - struck).prod(axis=0))
+        own[:, 0] = hazards.own + (1 - hazards.own) * any_of(struck)
         return ClusterHazards(
             self._upwards(own, lambda a, b: np.sort(np.concatenate([a, b]))[:p]),
             hazards.events.probability[~lone],

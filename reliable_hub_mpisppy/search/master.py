@@ -12,16 +12,18 @@ from .relaxation import Cuts, Relaxation
 _SPAN = 1000.0  # the distance from the floor to the incumbent, in the units that HiGHS sees
 _CEILING = 30 * _SPAN  # a cut that reaches higher, as under a huge penalty, is scaled down to this
 _VIOLATED = 1e-6  # in those units; HiGHS's own tolerance is 1e-7
+_ROUNDING = 2e-14  # of the terms of a plane, which can be far larger than its value at a design
 _PATIENCE = 4  # solves for which a cut may be slack before it leaves the model for the pool
 _POOL_ENTRIES = 4_000_000
 
 
 @dataclass(frozen=True)
 class Plane:
-    """Every design of live candidates costs at least ``constant + slope . z``."""
+    """Every design of live candidates costs at least ``constant + slope . z - error``."""
 
     constant: float
     slope: Floats
+    error: float  # from rounding
 
 
 class Master:
@@ -94,8 +96,9 @@ class Master:
             scale = self._relaxation.threshold_cost / threshold
             weight = np.where(self._share[part] > 0, weight * scale, weight)
         rows, weight = self._rows[weight > 0], weight[weight > 0]
-        constant = self.objective(float((weight * self._constant[rows]).sum()))
-        return Plane(constant, -self.unit * np.einsum("r,rk->k", weight, self._slope[rows]))
+        height = float((weight * self._constant[rows]).sum())
+        slope = -self.unit * np.einsum("r,rk->k", weight, self._slope[rows])
+        return Plane(self.objective(height), slope, _ROUNDING * self.unit * abs(height))
 
     def add(self, cuts: Cuts) -> float:
         """Add the cuts that the last solution violates. Return the sum of the violations."""

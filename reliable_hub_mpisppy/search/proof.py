@@ -114,7 +114,7 @@ class Proof:
         deadline = watch.seconds + seconds
         while not (self._proven() or watch.stopped() or watch.seconds > deadline):
             clusters.step(self._swaps, self._relaxation.unavoidable)
-            watch.report(bound=min(clusters.bound, self._outside, self._swaps.value))
+            watch.report(bound=min(clusters.bound, self._outside))
             self._warn_if_long(watch.seconds)
 
     def _warn_if_long(self, seconds: float) -> None:

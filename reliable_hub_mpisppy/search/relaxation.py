@@ -74,6 +74,12 @@ def origin_blocks(nodes: int, work_per_origin: float, work_per_block: float) -> 
     return [range(start, min(start + step, nodes)) for start in range(0, nodes, step)]
 
 
+def any_of(probabilities: Floats) -> Floats:
+    """That any of the independent events along the first axis happens, accurate however rare."""
+    with np.errstate(divide="ignore"):
+        return -np.expm1(np.log1p(-probabilities).sum(axis=0))
+
+
 def bit_rows(flags: Flags) -> Ints:
     """The last axis, packed into words."""
     words = np.zeros((*flags.shape[:-1], -(-flags.shape[-1] // 64) * 8), dtype=np.uint8)

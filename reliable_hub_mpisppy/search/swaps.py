@@ -43,6 +43,10 @@ class SwapSearch:
         """Build the first design."""
         self.offer(self._greedy(self.problem.forced))
 
+    def cost(self, design: Design) -> float:
+        """The objective of ``design``."""
+        return self._costing.value(design)
+
     def offer(self, design: Design) -> bool:
         """Cost ``design``, and keep it if it is the best so far. Of equals, the first in order."""
         value = self._costing.value(design)

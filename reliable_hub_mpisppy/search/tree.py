@@ -10,6 +10,7 @@ import numpy as np
 
 from ..problem import Design, Status
 from ..problem.arrays import Flags
+from ..runtime.bounds import checked_bound
 from ..runtime.watch import Watch
 from .master import Master, Plane
 from .relaxation import Relaxation
@@ -20,6 +21,7 @@ from .swaps import SwapSearch
 _ROOT_PROGRESS = 0.5
 _NODE_PROGRESS = 3.0
 _FLOWS_PER_NODE, _MOST_NODES = 1000, 25  # from one round of cuts to the next
+_HARMLESS = 1e-12  # a relative error in a bound
 
 
 class Stopped(Exception):
@@ -53,7 +55,7 @@ class Tree:
         self._after_round = after_round
         self._problem = swaps.problem
         self._open: list[_Node] = []
-        self.closed_at = math.inf  # the least bound of what has been cut off
+        self.closed_at = math.inf  # the least of the bounds cut off, and of the leaves costed
         self._current = relaxation.floor  # the bound of the node in hand
         self._separated: set[int] = set()  # the points at which cuts have been made
         self.master: Master
@@ -64,8 +66,9 @@ class Tree:
 
     @property
     def bound(self) -> float:
+        """Every design is closed, in hand or waiting. That goes for the incumbent too."""
         waiting = self._open[0].bound if self._open else math.inf
-        return min(self._swaps.value, self.closed_at, self._current, waiting)
+        return checked_bound(min(self.closed_at, self._current, waiting), self._swaps.value)
 
     @property
     def cutoff(self) -> float:
@@ -74,6 +77,7 @@ class Tree:
         return value - self._watch.tolerance(value, self._relaxation.unavoidable)
 
     def run(self) -> Status:
+        status: Status = "optimal"
         try:
             self.solve_root()
             while self._open:
@@ -83,10 +87,9 @@ class Tree:
                     self._solve_node(heapq.heappop(self._open))
         except Stopped as stop:
             if self.bound < self.cutoff:
-                return stop.status
-        finally:
-            self._watch.report(bound=self.bound)
-        return "optimal"
+                status = stop.status
+        self._watch.report(bound=self.bound)
+        return status
 
     def solve_root(self) -> None:
         """Cut at the root, drop the candidates that this rules out, and branch once."""
@@ -130,7 +133,9 @@ class Tree:
         while self._is_open(node):
             master.restrict(node.lower, node.upper)
             self._solve_lp()
-            self._fix(node, master.plane())
+            plane = master.plane()
+            self._check(plane)
+            self._fix(node, plane)
             self._current = node.bound
             if node.bound < self.cutoff:
                 master.prune()
@@ -150,9 +155,21 @@ class Tree:
             return False
         for fixed in (node.lower, node.upper):
             if fixed.sum() == p:
-                self._swaps.offer(tuple(self.master.live[fixed].tolist()))
+                design = tuple(self.master.live[fixed].tolist())
+                self._swaps.offer(design)
+                cost = self._swaps.cost(design)
+                checked_bound(node.bound, cost)
+                self.closed_at = min(self.closed_at, cost)
                 return False
         return True
+
+    def _check(self, plane: Plane) -> None:
+        """A plane holds for all designs of live candidates, whichever node it was made for."""
+        live, design = self.master.live, self._swaps.design
+        at = live.searchsorted(design)
+        if at[-1] < len(live) and tuple(live[at].tolist()) == design:
+            height = plane.constant + float(plane.slope[at].sum())
+            checked_bound(height, self._swaps.value, plane.error)
 
     def _solve_lp(self) -> None:
         highs = self.master.highs
@@ -172,6 +189,8 @@ class Tree:
         free = free[np.argsort(plane.slope[free], kind="stable")]
         wanted, slope = self._problem.hubs - int(node.lower.sum()), plane.slope[free]
         bound = plane.constant + float(plane.slope[node.lower].sum() + slope[:wanted].sum())
+        if plane.error > _HARMLESS * bound:  # as when the incumbent pays a huge penalty
+            bound -= plane.error
         node.bound = max(node.bound, bound)
         if node.bound >= self.cutoff:
             return

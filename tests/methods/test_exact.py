@@ -15,9 +15,10 @@ from reliable_hub_mpisppy import (
     solve,
 )
 from reliable_hub_mpisppy.runtime import interrupts
-from reliable_hub_mpisppy.search import cluster_tree, proof, swaps
+from reliable_hub_mpisppy.search import proof
 from tests import truth
 from tests.cases import as_problem, indices, odd_case
+from tests.search.searches import SEARCHES, no_heuristics
 
 seeds = st.integers(0, 2**32 - 1)
 MODELS = [
@@ -31,16 +32,11 @@ MODELS = [
 ]
 
 
-@pytest.fixture(params=["clusters", "lp", "both"])
-def route(request, monkeypatch):
-    """One proof by itself, or the two in turns. Swaps would solve small cases and hide faults."""
-    monkeypatch.setattr(swaps.SwapSearch, "improve", lambda *_: None)
-    if request.param == "clusters":
-        monkeypatch.setattr(proof, "_LP_SECONDS_PER_FLOW", 10.0)
-    else:
-        monkeypatch.setattr(proof, "_FEW_SCENARIOS", 1)
-        monkeypatch.setattr(proof, "_LP_SECONDS_PER_FLOW", 0.0)
-        monkeypatch.setattr(proof, "_MOST_TURN", 0.0 if request.param == "lp" else 100.0)
+@pytest.fixture(params=["clusters", "exact's LP", "turns"])
+def route(request):
+    """One proof by itself, or the two in turns."""
+    with no_heuristics(arrange=SEARCHES[request.param].arrange):
+        yield
 
 
 def check_optimal(case, **how):
@@ -76,11 +72,8 @@ def test_a_huge_penalty_does_not_hide_the_best_hubs(route, seed):
     assert truth.value(case, hubs) == pytest.approx(truth.optimum(case)[0], rel=1e-6)
 
 
-def test_a_cache_that_holds_few_tables(monkeypatch):
-    monkeypatch.setattr(swaps.SwapSearch, "improve", lambda *_: None)
-    monkeypatch.setattr(proof, "_LP_SECONDS_PER_FLOW", 10.0)
-    monkeypatch.setattr(cluster_tree, "fits", lambda _problem: True)
-    monkeypatch.setattr(cluster_tree, "TABLE_MEMORY", 0)
+@pytest.mark.parametrize("route", ["clusters with few tables"], indirect=True)
+def test_a_cache_that_holds_few_tables(route):
     for seed in range(4):
         check_optimal(odd_case(seed, ("nodes",), nodes=11, hubs=3, penalty=400))
 

@@ -1,16 +1,17 @@
 """Sample average approximation: its estimators, and that its confidence limit holds."""
 
 import statistics
+from itertools import count
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from reliable_hub_mpisppy import InputError, solve
-from reliable_hub_mpisppy.problem.sampling import Stream, draws, independent
 from reliable_hub_mpisppy.search import selection
 from tests import truth
-from tests.cases import as_problem, indices, listed, odd_case
+from tests.cases import as_problem, indices, odd_case
+from tests.search.searches import drawn, no_heuristics, replication
 
 SMALL = {"method": "saa", "num_scens": 6, "replications": 5, "evaluation_scens": 60, "threads": 1}
 
@@ -24,8 +25,8 @@ def small_case(averse=False):
     return case
 
 
-def costs_of(case, design, sample):
-    return [truth.cost(case, design, down)[0] for _, down, _ in listed(sample)]
+def costs_of(case, design, outcomes):
+    return [truth.cost(case, design, down, severed)[0] for _, down, severed in outcomes]
 
 
 @pytest.mark.parametrize("select", ["exact", "sample"])
@@ -35,19 +36,18 @@ def test_the_estimators_follow_their_definitions(select):
     result = solve(problem, **SMALL, seed=3, sampling="iid", select=select)
     saa, design = result.saa, indices(result.hubs)
 
-    samples = [independent(problem.hazards, 6, 3, Stream.REPLICATION, m) for m in range(5)]
-    values = [truth.optimum(case, listed(sample))[0] for sample in samples]
+    values = [truth.optimum(case, replication(case, m, 6, 3))[0] for m in range(5)]
     assert saa.values == pytest.approx(values, rel=1e-6)
     assert saa.lower == pytest.approx(statistics.mean(saa.values))
     assert saa.lower_variance == pytest.approx(statistics.variance(saa.values) / 5)
 
     found = {indices(hubs) for hubs in saa.designs}
     assert len(found) > 1
-    choosing = listed(draws(problem.hazards, range(60), 3, Stream.SELECTION))
+    choosing = drawn(case, "selection", 60, 3)
     outcomes = choosing if select == "sample" else None
     assert design == min(found, key=lambda hubs: truth.value(case, hubs, outcomes))
 
-    fresh = costs_of(case, design, draws(problem.hazards, range(60), 3, Stream.EVALUATION))
+    fresh = costs_of(case, design, drawn(case, "evaluation", 60, 3))
     assert saa.upper == pytest.approx(statistics.mean(fresh))
     assert saa.upper_variance == pytest.approx(statistics.variance(fresh) / 60)
     assert saa.gap == pytest.approx(saa.upper - saa.lower)
@@ -78,21 +78,56 @@ def test_cvar_is_estimated_at_a_threshold_from_another_sample():
     result = solve(problem, **SMALL | {"evaluation_scens": 61}, seed=1)
     design = indices(result.hubs)
     other, fresh = (
-        costs_of(case, design, draws(problem.hazards, range(61), 1, stream))
-        for stream in (Stream.THRESHOLD, Stream.EVALUATION)
+        costs_of(case, design, drawn(case, purpose, 61, 1))
+        for purpose in ("threshold", "evaluation")
     )
     edge = sorted(other)[-13]  # 20% of 61 draws end within the 13th worst
     terms = [cost + edge + max(cost - edge, 0) / 0.2 for cost in fresh]
     assert result.saa.upper == pytest.approx(statistics.mean(terms))
 
 
-def test_a_replication_that_stops_early_counts_with_its_bound():
-    problem = as_problem(small_case())
-    whole = solve(problem, **SMALL)
-    short = solve(problem, **SMALL, cuts="single", max_iterations=1)
-    assert short.status == "iteration_limit"
-    assert (np.array(short.saa.values) <= np.array(whole.saa.values) * (1 + 1e-9)).all()
-    assert short.saa.lower < whole.saa.lower
+@pytest.mark.parametrize(("replications", "fresh"), [(4, 41), (12, 7)])
+def test_the_estimators_where_the_cost_cannot_be_exact(replications, fresh):
+    """CVaR of seven hubs and their links. Both samples' variances count, and the smaller size."""
+    case = odd_case(4, (), nodes=8, hubs=7, penalty=400)
+    case.failure, case.link_failure, case.cvar = [0.3] * 8, 0.2, (1.0, 0.8, 1.0)
+    case.forced, case.closed = (), ()
+    sizes = {"replications": replications, "evaluation_scens": fresh}
+    result = solve(as_problem(case), **SMALL | sizes, seed=2, sampling="iid", confidence=0.99)
+    saa, design = result.saa, indices(result.hubs)
+    assert (result.status, result.cvar) == ("estimated", None)
+
+    values = [truth.optimum(case, replication(case, m, 6, 2))[0] for m in range(replications)]
+    choosing = drawn(case, "selection", fresh, 2)
+    assert design == min(map(indices, saa.designs), key=lambda d: truth.value(case, d, choosing))
+    edge = sorted(costs_of(case, design, drawn(case, "threshold", fresh, 2)))[-(fresh // 5 + 1)]
+    costs = costs_of(case, design, drawn(case, "evaluation", fresh, 2))
+    terms = [cost + edge + max(cost - edge, 0) / 0.2 for cost in costs]
+
+    gap = statistics.mean(terms) - statistics.mean(values)
+    variance = statistics.variance(values) / replications + statistics.variance(terms) / fresh
+    limit = gap + stats.t.ppf(0.99, min(replications, fresh) - 1) * variance**0.5
+    assert result.objective == saa.upper == pytest.approx(statistics.mean(terms))
+    assert [saa.gap, saa.gap_variance, saa.gap_limit] == pytest.approx([gap, variance, limit], 1e-4)
+
+
+@pytest.mark.parametrize("averse", [False, True])
+@pytest.mark.parametrize(("master", "sampling"), [("tree", "lhs"), ("mip", "iid")])
+def test_a_replication_counts_with_a_valid_bound_wherever_it_stops(master, sampling, averse):
+    case = small_case(averse)
+    options = SMALL | {"replications": 3, "seed": 3, "master": master, "sampling": sampling}
+    optima = np.array(
+        [truth.optimum(case, replication(case, m, 6, 3, sampling))[0] for m in range(3)]
+    )
+    with no_heuristics(max(truth.designs(case), key=lambda hubs: truth.value(case, hubs))):
+        for most in count(1):
+            result = solve(as_problem(case), **options, max_iterations=most)
+            assert (result.saa.values <= optima * (1 + 1e-11)).all()
+            assert result.saa.lower == pytest.approx(statistics.mean(result.saa.values))
+            if result.status != "iteration_limit":
+                break
+    assert (result.status, most > 2) == ("estimated", True)
+    assert result.saa.values == pytest.approx(optima, rel=1.1e-6)
 
 
 def test_no_time_still_gives_hubs_and_names_the_limit():

@@ -8,20 +8,20 @@ from reliable_hub_mpisppy.problem.sampling import all_scenarios, independent
 from reliable_hub_mpisppy.runtime.crew import Crew
 from reliable_hub_mpisppy.runtime.team import Team
 from reliable_hub_mpisppy.runtime.watch import Limits, Watch
-from reliable_hub_mpisppy.search import swaps
 from reliable_hub_mpisppy.search.benders import solve_sample
 from reliable_hub_mpisppy.search.sample_cuts import SampleCuts
 from tests import truth
 from tests.cases import as_problem, listed, odd_case
+from tests.search.searches import no_heuristics
 
 seeds = st.integers(0, 2**32 - 1)
 EVERYTHING = ("nodes", "regions", "links")
 
 
 @pytest.fixture
-def no_swaps(monkeypatch):
-    """Swaps alone solve most small cases, and would hide a fault in the proof."""
-    monkeypatch.setattr(swaps.SwapSearch, "improve", lambda *_: None)
+def no_swaps():
+    with no_heuristics():
+        yield
 
 
 def check_optimal(case, sample, **how):

@@ -1,0 +1,163 @@
+"""Each search by itself, with its heuristics off. All that the tests of bounds know of internals.
+
+A new search needs a line in SEARCHES. ``run`` gives its answer in the enumeration's terms.
+"""
+
+from collections.abc import Callable
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pytest
+
+from reliable_hub_mpisppy import solve
+from reliable_hub_mpisppy.problem.sampling import SAMPLERS, Stream, draws
+from reliable_hub_mpisppy.runtime.bounds import InvalidBound
+from reliable_hub_mpisppy.runtime.watch import Watch
+from reliable_hub_mpisppy.search import backup, cluster_tree, proof
+from reliable_hub_mpisppy.search.cluster_worker import ClusterWorker
+from reliable_hub_mpisppy.search.costing import SampleCosting
+from reliable_hub_mpisppy.search.expectation import ExactCosting
+from reliable_hub_mpisppy.search.outcome import Terms
+from reliable_hub_mpisppy.search.swaps import SwapSearch
+from reliable_hub_mpisppy.search.tree import Tree
+from tests.cases import as_problem, indices, listed
+
+__all__ = ["InvalidBound"]
+
+SEED, DRAWS = 5, 8
+
+
+def _as_it_is(patch):
+    pass
+
+
+def _clusters(patch):
+    patch.setattr(proof, "_LP_SECONDS_PER_FLOW", 1e6)
+
+
+def _few_tables(patch):
+    _clusters(patch)
+    patch.setattr(cluster_tree, "fits", lambda _problem: True)
+    patch.setattr(cluster_tree, "TABLE_MEMORY", 0)
+
+
+def _lp(patch):
+    """On exact cuts if the scenarios are listed, and else on the backup bound."""
+    patch.setattr(proof, "_FEW_SCENARIOS", 1)
+    patch.setattr(proof, "_LP_SECONDS_PER_FLOW", 0.0)
+    patch.setattr(proof, "_MOST_TURN", 0.0)
+
+
+def _backups(patch):
+    _lp(patch)
+    patch.setattr(proof, "all_scenarios", lambda *_: None)
+
+
+def _zones(patch):
+    _backups(patch)
+    patch.setattr(backup, "_ROUND_WORK", 4 * backup._TRANSPORT_WORK)
+
+
+def _turns(patch):
+    """The clock counts iterations, so that the turns are short, and the same on any machine."""
+    _lp(patch)
+    work = ClusterWorker.work
+    patch.setattr(ClusterWorker, "work", lambda *given: work(*given[:-1], min(given[-1], 2)))
+    patch.setattr(Watch, "seconds", property(lambda watch: float(watch.iterations)))
+    patch.setattr(proof, "_MOST_TURN", 4.0)
+
+
+class Search(NamedTuple):
+    """The keywords of ``solve``, and what else it takes to leave this search alone at work."""
+
+    keywords: dict
+    arrange: Callable = _as_it_is
+
+
+_SAMPLED = {"method": "lshaped", "num_scens": DRAWS, "seed": SEED}
+SEARCHES = {
+    **{
+        f"{master}, {cuts} cuts": Search(_SAMPLED | {"master": master, "cuts": cuts})
+        for master in ("tree", "mip")
+        for cuts in ("origin", "single", "scenario", 3)
+    },
+    "exact's LP": Search({"method": "exact"}, _lp),
+    "backups": Search({"method": "exact"}, _backups),
+    "backups by zones": Search({"method": "exact"}, _zones),
+    "clusters": Search({"method": "exact"}, _clusters),
+    "clusters on two threads": Search({"method": "exact", "threads": 2}, _clusters),
+    "clusters with few tables": Search({"method": "exact"}, _few_tables),
+    "turns": Search({"method": "exact"}, _turns),
+}
+
+
+@contextmanager
+def no_heuristics(first=None, arrange=_as_it_is):
+    """No swaps and no rounding, which would solve a small case and so hide a fault in the proof.
+
+    Searches begin at the design ``first``, if one is given. The history keeps every point.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(SwapSearch, "improve", lambda *_: None)
+        patch.setattr(Tree, "_rounded", lambda tree: tree._swaps.design)
+        patch.setattr(Watch, "_record", lambda watch, point: watch.history.append(point))
+        if first is not None:
+            patch.setattr(SwapSearch, "start", lambda swaps: swaps.offer(first))
+        arrange(patch)
+        yield
+
+
+@contextmanager
+def understated(design, factor):
+    """A fault: ``design`` is costed at ``factor`` times its cost, and so below its bounds."""
+    value, terms = SampleCosting.value, ExactCosting.terms
+
+    def scale(hubs):
+        return factor if hubs == design else 1.0
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(SampleCosting, "value", lambda self, hubs: scale(hubs) * value(self, hubs))
+        patch.setattr(
+            ExactCosting,
+            "terms",
+            lambda self, hubs: Terms(*(t and scale(hubs) * t for t in terms(self, hubs))),
+        )
+        yield
+
+
+@dataclass(frozen=True)
+class Run:
+    """``history`` holds pairs of incumbent and bound, and ends with those of the result."""
+
+    status: str
+    design: tuple
+    objective: float
+    bound: float
+    history: list
+
+
+def run(search, case, first=None, **keywords):
+    own, arrange = SEARCHES[search]
+    with no_heuristics(first, arrange):
+        result = solve(as_problem(case), **{"threads": 1} | own | keywords)
+    last = (result.objective, result.lower_bound)
+    history = [*((point.incumbent, point.bound) for point in result.history), last]
+    return Run(result.status, indices(result.hubs), *last, history)
+
+
+def outcomes(search, case):
+    """The outcomes on which ``search`` solves ``case``; None for the whole failure model."""
+    sampled = "num_scens" in SEARCHES[search].keywords
+    return drawn(case, "solve", DRAWS, SEED) if sampled else None
+
+
+def drawn(case, purpose, count, seed):
+    """The independent draws for "solve", "selection", "evaluation" or "threshold"."""
+    return listed(draws(as_problem(case).hazards, range(count), seed, Stream[purpose.upper()]))
+
+
+def replication(case, number, count, seed, sampling="iid"):
+    """The outcomes of one of SAA's replications."""
+    hazards = as_problem(case).hazards
+    return listed(SAMPLERS[sampling](hazards, count, seed, Stream.REPLICATION, number))
