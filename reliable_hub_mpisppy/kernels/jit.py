@@ -1,10 +1,12 @@
 """How kernels are compiled: once, at import, for the types in their annotations."""
 
 import hashlib
+import inspect
 import logging
 import re
 import typing
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast
@@ -45,6 +47,8 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
+_log = logging.getLogger(__name__)
+
 
 def helper(function: F) -> F:
     """A part of a kernel. It is inlined, and it neither allocates nor counts references."""
@@ -56,19 +60,54 @@ def kernel(function: F) -> F:
     """An entry point for Python, below its helpers. It frees the GIL, and is cached on disk."""
     hints = typing.get_type_hints(function, include_extras=True)
     hints.pop("return", None)
-    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
-    try:
-        compiled.enable_caching()
-        # numba looks only at the kernel's own file, and would miss a change to a helper in another.
-        compiled._cache._cache_file._source_stamp = _fingerprint(function.__module__.split(".")[-1])
-    except (RuntimeError, AttributeError):
-        pass  # no folder can be written, or numba keeps its stamp elsewhere: both only cost time
+    signature = tuple(_numba_type(hint) for hint in hints.values())
+    # numba looks only at the kernel's own file, and would miss a change to a helper in another.
+    # It names cache files and compiled code after the function, so the name tells the sources.
+    function.__qualname__ += "_" + _fingerprint(Path(inspect.getfile(function)))[:16]
     with event.install_listener("numba:compile", _Announcer()):
-        compiled.compile(tuple(_numba_type(hint) for hint in hints.values()))
+        compiled = _through_cache(function, signature)
+        if compiled is None:
+            compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+            compiled.compile(signature)
     compiled.disable_compile()
     return cast(F, compiled)
+
+
+def _through_cache(function: Any, signature: tuple[Any, ...]) -> Any:
+    """The kernel from the cache, or compiled and put there. None if the cache is of no use."""
+    try:
+        compiled: Any = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
+    except Exception:  # no folder can be written
+        return None
+    try:
+        compiled.compile(signature)
+    except Exception as error:  # a fault of the kernel itself comes again without the cache
+        _discard_files(compiled, function)
+        if not compiled.signatures:
+            return None
+        _warn_unsaved(getattr(error, "strerror", None) or type(error).__name__)
+    with suppress(AttributeError, KeyError):  # code that cannot be told from stale code is not used
+        if compiled.overloads[signature].fndesc.qualname == function.__qualname__:
+            return compiled
+    return None
+
+
+def _discard_files(compiled: Any, function: Any) -> None:
+    """Remove what a failed write left half done, or a read found damaged."""
+    with suppress(OSError, AttributeError, TypeError):
+        for path in Path(compiled.stats.cache_path).glob(f"*.{function.__qualname__}-*.nb[ic]"):
+            path.unlink()
+
+
+@cache
+def _warn_unsaved(reason: str) -> None:
+    _log.warning(
+        "warning: The compiled kernels cannot be saved (%s), so the next run compiles them again. "
+        "Make room, or set NUMBA_CACHE_DIR to another folder.",
+        reason,
+    )
 
 
 def _numba_type(hint: Any) -> Any:
@@ -81,11 +120,12 @@ def _numba_type(hint: Any) -> Any:
 
 
 @cache
-def _fingerprint(module: str) -> str:
+def _fingerprint(path: Path) -> str:
     """Changes with the source of a module of kernels, and of those that it imports."""
-    source = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
-    imported = re.findall(r"^from \.(\w+) import", source, flags=re.MULTILINE)
-    return hashlib.sha256("".join([source, *map(_fingerprint, imported)]).encode()).hexdigest()
+    source = path.read_text(encoding="utf-8")
+    names = re.findall(r"^from \.(\w+) import", source, flags=re.MULTILINE)
+    imported = [_fingerprint(path.with_name(f"{name}.py")) for name in names]
+    return hashlib.sha256("".join([source, *imported]).encode()).hexdigest()
 
 
 class _Announcer(event.Listener):
@@ -96,9 +136,7 @@ class _Announcer(event.Listener):
     def on_start(self, _event: Any) -> None:
         if not _Announcer.told:
             _Announcer.told = True
-            logging.getLogger("reliable_hub_mpisppy").info(
-                "Compiling kernels for this machine. Later runs start at once."
-            )
+            _log.info("Compiling kernels for this machine. Later runs start at once.")
 
     def on_end(self, _event: Any) -> None:
         pass
