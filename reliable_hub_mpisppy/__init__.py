@@ -12,10 +12,13 @@ if TYPE_CHECKING:
     from .api import Result, compare, evaluate, solve
     from .problem import (
         Bernoulli,
+        FailureModel,
+        Hazards,
         InputError,
         LinkFailures,
         MeanCVaR,
         Network,
+        NodeSets,
         Problem,
         Regions,
         Scenarios,
@@ -24,10 +27,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Bernoulli",
+    "FailureModel",
+    "Hazards",
     "InputError",
     "LinkFailures",
     "MeanCVaR",
     "Network",
+    "NodeSets",
     "Problem",
     "Regions",
     "Result",

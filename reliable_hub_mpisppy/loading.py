@@ -10,6 +10,7 @@ from .problem import (
     Network,
     Problem,
 )
+from .problem.failures.unstated import AsInNetwork
 from .readers import Context, Reading, load_network, load_regions, load_scenarios
 
 _MODEL_OPTIONS = ("hubs", "alpha", "collection", "distribution", "penalty", "open", "closed")
@@ -65,8 +66,10 @@ def source_settings(given: Given) -> Given:
     }
 
 
-def failures_from(given: Given, network: Network, context: Context) -> list[FailureModel]:
-    """The failure models that the options and the nodes table describe."""
+def failures_from(
+    given: Given, network: Network, context: Context
+) -> list[FailureModel | AsInNetwork]:
+    """The failure models that the options describe."""
     if "scenarios" in given:
         for other in ("failure", "regions", "link_failure"):
             if other in given:
@@ -74,8 +77,9 @@ def failures_from(given: Given, network: Network, context: Context) -> list[Fail
                     f"--scenarios is a whole failure model; leave out --{other.replace('_', '-')}."
                 )
         return [load_scenarios(context, given["scenarios"], network)]
-    own = given.get("failure", network.failure)
-    models: list[FailureModel] = [] if own is None else [Bernoulli(own)]
+    models: list[FailureModel | AsInNetwork] = [
+        Bernoulli(given["failure"]) if "failure" in given else AsInNetwork()
+    ]
     if "regions" in given:
         models.append(load_regions(context, given["regions"], network))
     if "link_failure" in given:

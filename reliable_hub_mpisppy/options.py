@@ -77,7 +77,7 @@ GROUPS: dict[str, list[Option]] = {
         Option("decimal", "MARK", str, "point or comma, where 1.234 or 1,234 could mean either"),
     ],
     "model": [
-        Option("hubs", "P", _integer, "how many hubs to open"),
+        Option("hubs", "P", _integer, "how many hubs to open (default: file's, or as in --open)"),
         Option("alpha", "X", _real, "cost factor between hubs (default 0.5)"),
         Option("collection", "X", _real, "cost factor from origin to hub (default 1)"),
         Option("distribution", "X", _real, "cost factor from hub to destination (default 1)"),

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..loading import adjusted, context_from, failures_from, problem_from, reading_from
 from ..options import PROBLEM_GROUPS, Given
-from ..problem import Network
+from ..problem import Network, Problem
 from ..problem.arrays import Floats
+from ..problem.failures.unstated import Unstated
 from ..readers.doubts import shortcut_share
 from ..readers.parts import Parts
 from ..reports import text
@@ -23,7 +24,7 @@ def run(given: Given, team: Team) -> None:
     with context_from(given).logged(warnings=given.get("json", False)) as context:
         reading = reading_from(given, context)
         network = adjusted(reading.network, given)
-        failures = failures_from(given, network, context)
+        failing = Problem(network, 1, failures=failures_from(given, network, context))
     # The files of failures have been read, and the penalty does not depend on them.
     model = {name: given[name] for name in given.keys() - {"scenarios", "regions"}}
     hubs = given.get("hubs", len(network.indices(given.get("open", ()), "--open")) or 1)
@@ -37,7 +38,7 @@ def run(given: Given, team: Team) -> None:
         "positions": _positions(network),
         "parameters": {k: v for k, v in asdict(network.parameters).items() if v is not None},
         "penalty": problem_from(model | {"hubs": hubs}, network).penalty,
-        "failures": "; ".join(model.describe() for model in failures) or None,
+        "failures": None if failing.failures == (Unstated(),) else failing.describe_failures(),
         "guesses": context.guesses,
         "warnings": context.warnings,
     }

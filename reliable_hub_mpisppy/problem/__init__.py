@@ -1,7 +1,7 @@
 """What is to be solved, and the answer: frozen values, checked when they are built."""
 
 from .checks import InputError
-from .failures import Bernoulli, FailureModel, Hazards, LinkFailures, Regions, Scenarios
+from .failures import Bernoulli, FailureModel, Hazards, LinkFailures, NodeSets, Regions, Scenarios
 from .network import Network, Parameters
 from .objective import MeanCVaR
 from .problem import Design, Problem
@@ -17,6 +17,7 @@ __all__ = [
     "LinkFailures",
     "MeanCVaR",
     "Network",
+    "NodeSets",
     "Parameters",
     "Point",
     "Problem",

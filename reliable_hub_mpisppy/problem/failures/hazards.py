@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from ..arrays import Flags, Floats, frozen
 from ..checks import InputError
-from ..network import Names, Network
+from ..network import Network
+from .down_sets import DownSet, down_matrix, kept_sets, one_for_each
+
+SUM_TOLERANCE = 1e-6  # of probabilities that must sum to 1
 
 
 @runtime_checkable
@@ -32,20 +35,25 @@ class NodeSets:
     down: Flags
 
     def __post_init__(self) -> None:
-        vars(self).update(probability=frozen(self.probability), down=frozen(self.down, np.bool_))
+        down: Any = self.down
+        if getattr(down, "dtype", None) != np.bool_:
+            down = _numbers("down", down)
+            if len(odd := down[(down != 0) & (down != 1)]):
+                raise InputError(f"down holds {odd[0]:g}; give True or False for each node.")
+        probability = _numbers("probability", self.probability)
+        vars(self).update(probability=probability, down=frozen(down, np.bool_))
 
     def __len__(self) -> int:
         return len(self.probability)
 
     @classmethod
     def named(
-        cls, network: Network, what: str, probability: Sequence[float], sets: Iterable[Names]
+        cls, network: Network, what: str, probability: Sequence[float], sets: Iterable[DownSet]
     ) -> NodeSets:
-        """The sets of positive probability among ``sets``, whose nodes are given by name."""
-        down = np.zeros((len(probability), len(network)), dtype=np.bool_)
-        for s, names in enumerate(sets):
-            down[s, list(network.indices(names, f"{what} {s + 1}"))] = True
-        weights = np.array(probability, dtype=np.float64)
+        """The sets of positive probability among ``sets``, which are as in ``Scenarios``."""
+        rows = kept_sets(what, sets, weighted=True)
+        weights = np.array(one_for_each(what, probability, len(rows)), dtype=np.float64)
+        down = down_matrix(what, rows, network)
         return cls(weights[weights > 0], down[weights > 0])
 
 
@@ -67,7 +75,7 @@ class Hazards:
     listed: bool = False
 
     def __post_init__(self) -> None:
-        vars(self).update(own=frozen(self.own))
+        vars(self).update(own=_numbers("own", self.own))
 
     @classmethod
     def none(cls, nodes: int) -> Hazards:
@@ -112,3 +120,10 @@ class Hazards:
     def harmless(self) -> bool:
         """Whether nothing ever fails."""
         return not (self.link or self.own.any() or self.events.down.any() or self.cases.down.any())
+
+
+def _numbers(what: str, values: Any) -> Floats:
+    try:
+        return frozen(values)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} is not an array of numbers ({error}); give one.") from None

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from ..checks import InputError, probability
-from ..network import Names, Network, kept
+from ..network import Network
+from .down_sets import DownSet, kept_sets, one_for_each
 from .hazards import Hazards, NodeSets
 
 
@@ -12,23 +12,16 @@ from .hazards import Hazards, NodeSets
 class Regions:
     """Region r takes down the nodes named in ``down[r]`` with ``probabilities[r]``.
 
-    Regions are independent of each other and may overlap.
+    Regions are independent of each other and may overlap. ``down`` may be a matrix of flags, as in
+    ``Scenarios``.
     """
 
-    down: tuple[Names, ...]
+    down: tuple[DownSet, ...]
     probabilities: tuple[float, ...]
 
-    def __init__(self, down: Iterable[Names], probabilities: Sequence[float]) -> None:
-        sets = tuple(kept(names) for names in down)
-        if len(sets) != len(probabilities):
-            raise InputError(
-                f"There are {len(probabilities)} probabilities for {len(sets)} regions; "
-                "give one for each."
-            )
-        checked = tuple(
-            probability(f"The probability of region {r}", value)
-            for r, value in enumerate(probabilities, start=1)
-        )
+    def __init__(self, down: Iterable[DownSet], probabilities: Sequence[float]) -> None:
+        sets = kept_sets("Region", down, weighted=True)
+        checked = one_for_each("Region", probabilities, len(sets))
         vars(self).update(down=sets, probabilities=checked)
 
     def hazards(self, network: Network) -> Hazards:

@@ -4,40 +4,36 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from ..checks import InputError, probability
-from ..network import Names, Network, kept
-from .hazards import Hazards, NodeSets
-
-_SUM_TOLERANCE = 1e-6
+from ..checks import InputError
+from ..network import Network
+from .down_sets import DownSet, kept_sets, one_for_each
+from .hazards import SUM_TOLERANCE, Hazards, NodeSets
 
 
 @dataclass(frozen=True, init=False)
 class Scenarios:
     """In scenario s the nodes named in ``down[s]`` are down, and no others.
 
+    ``down`` may also be a matrix of flags, with a row for each scenario. Its columns are in node
+    order, unless a frame labels them with names.
+
     The ``probabilities`` sum to 1. Without them, the scenarios weigh the same.
     """
 
-    down: tuple[Names, ...]
+    down: tuple[DownSet, ...]
     probabilities: tuple[float, ...]
 
-    def __init__(self, down: Iterable[Names], probabilities: Sequence[float] | None = None) -> None:
-        sets = tuple(kept(names) for names in down)
+    def __init__(
+        self, down: Iterable[DownSet], probabilities: Sequence[float] | None = None
+    ) -> None:
+        sets = kept_sets("Scenario", down, weighted=probabilities is not None)
         if not sets:
             raise InputError("There are no scenarios; give at least one.")
         if probabilities is None:
             probabilities = [1 / len(sets)] * len(sets)
-        if len(probabilities) != len(sets):
-            raise InputError(
-                f"There are {len(probabilities)} probabilities for {len(sets)} scenarios; "
-                "give one for each."
-            )
-        weights = [
-            probability(f"The probability of scenario {s}", value)
-            for s, value in enumerate(probabilities, start=1)
-        ]
+        weights = one_for_each("Scenario", probabilities, len(sets))
         total = math.fsum(weights)
-        if abs(total - 1) > _SUM_TOLERANCE:
+        if abs(total - 1) > SUM_TOLERANCE:
             raise InputError(f"The scenario probabilities sum to {total:.9g}; make them sum to 1.")
         vars(self).update(down=sets, probabilities=tuple(weight / total for weight in weights))
 

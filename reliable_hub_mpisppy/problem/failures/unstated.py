@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from ..network import Network
-from .hazards import Hazards
+from .bernoulli import Bernoulli
+from .hazards import FailureModel, Hazards
 
 
 @dataclass(frozen=True)
@@ -15,3 +16,11 @@ class Unstated:
 
     def describe(self) -> str:
         return "none: no failure probability was given, so it is 0"
+
+
+@dataclass(frozen=True)
+class AsInNetwork:
+    """Among a problem's failures, this stands for the probabilities of its network, if any."""
+
+    def models(self, network: Network) -> list[FailureModel]:
+        return [] if network.failure is None else [Bernoulli(network.failure)]
