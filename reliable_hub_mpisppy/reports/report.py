@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -113,7 +114,7 @@ class Report(Solution):
         seed = self.settings.get("seed", Settings.seed)
         confidence = self.settings.get("confidence", Settings.confidence)
         with interrupts.caught():
-            watch = Watch(Limits(time_limit=self._allowance))
+            watch = Watch(Limits(time_limit=self._allowance if self._timed else None))
             return evpi(self, self._classical, watch, self._team, seed, confidence)
 
     def to_dict(self) -> dict[str, Any]:
@@ -143,11 +144,17 @@ class Report(Solution):
             return None
         # evaluate forces all its hubs, which must not bind the design that they are set beside.
         free = self.problem.changed(open=()) if self.status == "evaluated" else self.problem
-        return solve_without_failures(free, self._allowance, self._team)
+        needed = self.settings.get("evpi") and not self._timed
+        return solve_without_failures(free, math.inf if needed else self._allowance, self._team)
+
+    @property
+    def _timed(self) -> bool:
+        """Whether the user has limited the time. If not, the EVPI takes what it needs."""
+        return any(self.settings.get(name) is not None for name in ("extra_time", "time_limit"))
 
     @property
     def _allowance(self) -> float:
-        """The seconds that the VSS may take, and the EVPI again."""
+        """The seconds that the VSS may take, and the EVPI again if it is timed."""
         if (given := self.settings.get("extra_time")) is not None:
             return float(given)
         seconds = max(self.seconds, _SHORTEST_ALLOWANCE)

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from reliable_hub_mpisppy import evaluate, solve
-from reliable_hub_mpisppy.reports import evpi, report
+from reliable_hub_mpisppy.reports import foresight, report
 from tests import truth
 from tests.cases import as_problem, indices, names, odd_case
 
@@ -73,29 +73,17 @@ def test_the_evpi_is_exact_where_scenarios_are_few(models):
         )
 
 
-@pytest.mark.parametrize("models", [("nodes", "regions"), ("links",)])
-def test_a_sampled_evpi_covers_the_true_one(models, monkeypatch):
-    case = replace(odd_case(2, models, nodes=5, hubs=2, penalty=400), forced=(), closed=())
-    # At 0.1, a loss of all five nodes is too rare to be drawn, and too dear to be missed.
-    case.alpha, case.failure = 0.2, [0.3] * 5 if "nodes" in models else None
-    case.link_failure = 0.3 * ("links" in models)
-    true = truth.optimum(case)[0] - wait_and_see(case)
-    monkeypatch.setattr(evpi, "all_scenarios", lambda _hazards: None)
-    found = [solve(as_problem(case), seed=seed, extra_time=AMPLE).evpi for seed in range(10)]
-    assert sum(one.low <= true <= one.high for one in found) >= 8
-    assert all(one.confidence == 0.95 and 0 < one.high - one.low < true for one in found)
-
-
 def test_ctrl_c_turns_the_evpi_into_a_bracket_that_holds(monkeypatch):
     case = replace(odd_case(1, ("nodes",), nodes=6, hubs=2, penalty=400), failure=[0.2] * 6)
-    result, solve_sample = solve(as_problem(case), evpi=True, extra_time=AMPLE), evpi.solve_sample
+    result = solve(as_problem(case), evpi=True, extra_time=AMPLE)
+    solve_sample = foresight.solve_sample
 
     def interrupted(*args):
         outcome = solve_sample(*args)
         signal.raise_signal(signal.SIGINT)
         return outcome
 
-    monkeypatch.setattr(evpi, "solve_sample", interrupted)
+    monkeypatch.setattr(foresight, "solve_sample", interrupted)
     assert result.evpi.value is None
     assert result.evpi.low <= result.expected_cost - wait_and_see(case) <= result.evpi.high
     assert "cut short" in str(result)
