@@ -6,11 +6,12 @@ import os
 from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Never
 
 from .methods import comparison, solving
 from .methods.comparison import Failure
-from .methods.settings import Settings
+from .methods.ignored import warn_of_ignored
+from .methods.settings import Settings, with_method
 from .problem import InputError, Problem, Solution
 from .problem.checks import suggestion
 from .problem.network import Names
@@ -22,11 +23,14 @@ from .reports.report import Report, report_settings
 from .reports.routing import Route
 from .reports.stored import named_design
 from .reports.summary import summary
+from .reports.unserved import warn_of_unserved
 from .runtime.team import Team
 from .search.expectation import TooLarge
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_FOR_REPORTS = ("seed", "confidence")  # whatever the method, a result's EVPI may use these
 
 
 class Result(Report):
@@ -56,38 +60,90 @@ class Result(Report):
 
 
 def solve(
-    problem: Problem, *, evpi: bool = False, extra_time: float | None = None, **settings: Any
+    problem: Problem,
+    *,
+    method: str = Settings.method,
+    cuts: str | int = Settings.cuts,
+    master: str = Settings.master,
+    num_scens: int | None = None,
+    seed: int = Settings.seed,
+    sampling: str | None = None,
+    replications: int | None = None,
+    evaluation_scens: int | None = None,
+    select: str = Settings.select,
+    confidence: float = Settings.confidence,
+    rel_gap: float = Settings.rel_gap,
+    abs_gap: float = Settings.abs_gap,
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    solver_name: str = Settings.solver_name,
+    default_rho: float | None = None,
+    threads: int | None = None,
+    evpi: bool = False,
+    extra_time: float | None = None,
+    **unknown: Never,
 ) -> Result:
-    """Choose the hubs. The keywords are the command's options for methods, such as ``method``,
-    ``num_scens`` and ``time_limit``. With ``evpi``, the summary and the JSON show the EVPI.
+    """Choose the hubs. The keywords are the command's options, which ``reliable-hub solve --help``
+    explains. One that the method ignores gets a warning, and an ``unknown`` one is refused.
+    With ``evpi``, the summary and the JSON show the EVPI.
 
     Under ``mpiexec`` every rank must make the call, and every rank gets the result.
     """
-    wishes = report_settings(evpi, extra_time)
-    return Result.of(solving.solve(problem, _settings("solve", settings)), **wishes)
+    settings = with_method(problem, _settings("solve", locals(), unknown))
+    wishes, team = report_settings(evpi, extra_time), Team.world(settings.threads)
+    if team.leader:
+        warn_of_ignored(settings, also_used=_FOR_REPORTS)
+    solution = solving.solve(problem, settings, team)
+    if team.leader:
+        warn_of_unserved([(problem, solution.design)])
+    return Result.of(solution, **wishes)
 
 
 def compare(
-    problem: Problem, methods: str | Iterable[str] = comparison.DEFAULT_METHODS, **settings: Any
+    problem: Problem,
+    methods: str | Iterable[str] = comparison.DEFAULT_METHODS,
+    *,
+    cuts: str | int = Settings.cuts,
+    master: str = Settings.master,
+    num_scens: int | None = None,
+    seed: int = Settings.seed,
+    sampling: str | None = None,
+    replications: int | None = None,
+    evaluation_scens: int | None = None,
+    select: str = Settings.select,
+    confidence: float = Settings.confidence,
+    rel_gap: float = Settings.rel_gap,
+    abs_gap: float = Settings.abs_gap,
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    solver_name: str = Settings.solver_name,
+    default_rho: float | None = None,
+    threads: int | None = None,
+    **unknown: Never,
 ) -> list[Result | Failure]:
     """Run each of ``methods``, such as "ef" or "lshaped:single", on the same scenarios.
 
     The keywords are those of ``solve``. A method that fails gives a row with its ``error``.
     """
-    if "method" in settings:
+    if "method" in unknown:
         raise InputError("compare has no option 'method'. Did you mean 'methods'?")
-    shared = _settings("compare", settings)
-    runs = comparison.variants(methods, shared)
-    rows = comparison.compare(problem, runs, Team.world(shared.threads))
+    shared = _settings("compare", locals(), unknown)
+    runs, team = comparison.variants(methods, shared), Team.world(shared.threads)
+    if team.leader:
+        warn_of_ignored(shared, runs.values(), also_used=_FOR_REPORTS)
+    rows = comparison.compare(problem, runs, team)
+    if team.leader:
+        warn_of_unserved([(problem, row.design) for row in rows if isinstance(row, Solution)])
     return [row if isinstance(row, Failure) else Result.of(row) for row in rows]
 
 
-def _settings(function: str, keywords: dict[str, Any]) -> Settings:
-    known = [key.name for key in fields(Settings)]
-    for name in keywords:
-        if name not in known:
-            raise InputError(f"{function} has no option {name!r}.{suggestion(name, known)}")
-    return Settings(**keywords)
+def _settings(function: str, arguments: dict[str, Any], unknown: Iterable[str]) -> Settings:
+    """The settings among a ``function``'s ``arguments``."""
+    for name in unknown:
+        known = arguments.keys() - {"problem", "unknown"}
+        raise InputError(f"{function} has no option {name!r}.{suggestion(name, known)}")
+    names = {key.name for key in fields(Settings)} & arguments.keys()
+    return Settings(**{name: arguments[name] for name in names})
 
 
 def evaluate(
@@ -113,9 +169,13 @@ def evaluate(
     if down is not None:
         if evpi:
             raise InputError("--evpi needs a failure model, and --down is one outage; drop one.")
-        return Result.of_outage(problem, design, named_damage(down, network, design), **wishes)
-    try:
-        solution = solving.evaluate(problem, design, Team(None, checked.threads or 1))
-        return Result.of(solution, down=None, **wishes)
-    except TooLarge as error:
-        raise InputError(f"{error} It does so for given hubs too: solve with --open.") from None
+        damage = named_damage(down, network, design)
+        result = Result.of_outage(problem, design, damage, **wishes)
+    else:
+        try:
+            solution = solving.evaluate(problem, design, Team(None, checked.threads or 1))
+        except TooLarge as error:
+            raise InputError(f"{error} It does so for given hubs too: solve with --open.") from None
+        result = Result.of(solution, down=None, **wishes)
+    warn_of_unserved([(problem, design)])
+    return result

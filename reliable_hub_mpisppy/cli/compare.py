@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from ..loading import problem_from
 from ..methods.comparison import DEFAULT_METHODS, Failure, compare, variants
+from ..methods.ignored import warn_of_ignored
 from ..options import METHOD_GROUPS, PROBLEM_GROUPS, Given, Option, settings_from
 from ..problem import InputError, Solution
 from ..reports.files import OutputFolder, csv_text, json_text
 from ..reports.text import amount, duration, names, percent, table
+from ..reports.unserved import warn_of_unserved
 from ..runtime import interrupts
 from ..runtime.team import Team
 from .arguments import Command
@@ -22,15 +24,18 @@ _log = logging.getLogger(__name__)
 
 
 def run(given: Given, team: Team) -> None:
-    runs = variants(given.get("methods", DEFAULT_METHODS), settings_from(given))
+    settings = settings_from(given)
+    runs = variants(given.get("methods", DEFAULT_METHODS), settings)
     problem = problem_from(given)
     folder = output_folder(given, team, _FILES)
+    warn_of_ignored(settings, runs.values(), given=given)
     with Progress(given.get("quiet", False)) as progress:
         rows = compare(problem, runs, team, progress)
     failures = [row for row in rows if isinstance(row, Failure)]
     if len(failures) == len(rows):
         refused = all(row.refused for row in failures)
         raise (InputError if refused else RuntimeError)(failures[0].error)
+    warn_of_unserved([(problem, row.design) for row in rows if isinstance(row, Solution)])
     rows = [row if isinstance(row, Failure) else with_sources(row, given) for row in rows]
     with interrupts.caught():
         on_leader(team, lambda: _show(rows, given, folder))

@@ -1,11 +1,13 @@
 """``reliable-hub solve``."""
 
-import logging
 from dataclasses import replace
 
 from ..loading import problem_from
+from ..methods.ignored import warn_of_ignored
+from ..methods.settings import with_method
 from ..options import METHOD_GROUPS, PROBLEM_GROUPS, Given, settings_from
 from ..reports.files import RESULT_FILES
+from ..reports.unserved import warn_of_unserved
 from ..runtime.team import Team
 from .arguments import Command
 from .output import output_folder, present
@@ -15,10 +17,9 @@ from .progress import Progress
 def run(given: Given, team: Team) -> None:
     settings, problem = settings_from(given), problem_from(given)
     folder = output_folder(given, team, RESULT_FILES)
-    if settings.replications and settings.method not in ("auto", "saa", "exact"):
-        logging.getLogger(__name__).warning(
-            "warning: --replications is for --method saa; %s solves one sample.", settings.method
-        )
+    settings = with_method(problem, settings)
+    for_reports = ("seed", "confidence") if given.get("evpi") else ("seed",)
+    warn_of_ignored(settings, given=given, also_used=for_reports)
     # These bring numba, which --help and a refusal of bad input need not wait for.
     from ..methods.solving import solve
     from ..reports.report import report_settings
@@ -26,6 +27,7 @@ def run(given: Given, team: Team) -> None:
     wishes = report_settings(given.get("evpi", False), given.get("extra_time"))
     with Progress(given.get("quiet", False)) as progress:
         solution = solve(problem, settings, team, progress)
+    warn_of_unserved([(problem, solution.design)])
     present(replace(solution, settings=solution.settings | wishes), given, team, folder)
 
 

@@ -8,11 +8,13 @@ from itertools import product
 from typing import Any
 
 from ..loading import network_from, problem_from
-from ..methods.settings import Settings
+from ..methods.ignored import warn_of_ignored
+from ..methods.settings import Settings, with_method
 from ..options import METHOD_GROUPS, OPTIONS, PROBLEM_GROUPS, Given, Option, settings_from
 from ..problem import InputError, Problem, Solution
 from ..reports.files import SWEEP_FILES, OutputFolder
 from ..reports.sweep import SWEPT, sweep_table, write_tables
+from ..reports.unserved import warn_of_unserved
 from ..runtime import interrupts
 from ..runtime.team import Team
 from ..runtime.watch import Watch
@@ -29,6 +31,7 @@ def run(given: Given, team: Team) -> None:
     grid = [dict(zip(keys, values, strict=True)) for values in product(*(given[k] for k in keys))]
     problems = [problem_from(given | point, network) for point in grid]
     folder = output_folder(given, team, SWEEP_FILES)
+    warn_of_ignored(settings, [with_method(one, settings) for one in problems], given=given)
     rows: list[Solution] = []
     refusals: list[tuple[Given, InputError]] = []
 
@@ -57,6 +60,7 @@ def run(given: Given, team: Team) -> None:
     if len(rows) + len(refusals) < len(problems):
         _log.warning("Interrupted after %d of %d rows.", len(rows), len(problems))
     with interrupts.caught():
+        warn_of_unserved([(row.problem, row.design) for row in rows])
         on_leader(team, lambda: _show(rows, given, folder))
 
 

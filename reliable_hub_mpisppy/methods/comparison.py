@@ -25,12 +25,18 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Failure:
-    """The row of a method that gave no result. ``refused`` tells bad input from a fault."""
+    """The row of a method that gave no result. ``refused`` tells bad input from a fault.
+
+    It has the main attributes of a result, each of them None.
+    """
 
     method: str
     error: str
     refused: bool
     status: str = "failed"
+
+    hubs = objective = lower_bound = gap = iterations = seconds = None
+    expected_cost = cvar = unserved_share = cost_all_up = saa = vss = evpi = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document: a result's main keys, all null, and the ``error``."""

@@ -1,16 +1,34 @@
-"""The methods by name, with the module of each. They load on use, as they bring numba and Pyomo.
+"""The methods by name. They load on use, as they bring numba and Pyomo.
 
 A method's module has ``run(problem, settings, watch, team) -> Outcome``, which every rank calls.
 It may have ``defaults(problem, settings) -> Settings``, to fill in what the user left open.
 """
 
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A method's ``module``, and the settings that it ``uses``. Any other gets a warning."""
+
+    module: str
+    uses: frozenset[str]
+
+
+DRAWING = frozenset({"num_scens", "seed", "sampling"})
+_ANY = frozenset({"method", "threads", "rel_gap", "abs_gap", "time_limit"})
+_ITERATING = _ANY | {"max_iterations"}
+_TUNED = _ITERATING | DRAWING | {"cuts", "master"}
+_STOCK = _ITERATING | DRAWING | {"solver_name"}
+_HEDGING = Entry("hedging", _STOCK | {"default_rho"})
+
 METHODS = {
-    "exact": "exact",
-    "saa": "saa",
-    "lshaped": "lshaped",
-    "lshaped-stock": "lshaped_stock",
-    "ef": "ef",
-    "ph": "hedging",
-    "subgradient": "hedging",
-    "fwph": "hedging",
+    "exact": Entry("exact", _ITERATING),
+    "saa": Entry("saa", _TUNED | {"replications", "evaluation_scens", "select", "confidence"}),
+    "lshaped": Entry("lshaped", _TUNED),
+    "lshaped-stock": Entry("lshaped_stock", _STOCK),
+    "ef": Entry("ef", _ANY | DRAWING | {"solver_name"}),
+    "ph": _HEDGING,
+    "subgradient": _HEDGING,
+    "fwph": _HEDGING,
 }

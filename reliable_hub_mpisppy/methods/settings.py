@@ -1,8 +1,9 @@
 """How to solve: every option of a method, checked."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ..problem import Problem
 from ..problem.checks import InputError, choice, number, whole
 from ..problem.sampling import SAMPLERS
 from ..runtime.watch import Limits
@@ -65,6 +66,21 @@ class Settings:
     @property
     def limits(self) -> Limits:
         return Limits(self.rel_gap, self.abs_gap, self.time_limit, self.max_iterations)
+
+
+def with_method(problem: Problem, settings: Settings) -> Settings:
+    """``settings``, with the method that ``auto`` stands for in its place."""
+    sampled = settings.num_scens is not None
+    if settings.method == "exact" and (sampled or settings.replications is not None):
+        raise InputError(
+            "--method exact does not sample; leave out --num-scens and --replications, "
+            "or use --method lshaped or saa."
+        )
+    if settings.method != "auto":
+        return settings
+    if settings.replications is not None:
+        return replace(settings, method="saa")
+    return replace(settings, method="lshaped" if sampled or problem.hazards.listed else "exact")
 
 
 def flag(name: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any
 
-from ..problem import Design, InputError, Problem, Solution
+from ..problem import Design, Problem, Solution
 from ..problem.solution import relative_gap
 from ..runtime import interrupts
 from ..runtime.crew import Crew
@@ -14,7 +14,7 @@ from ..runtime.watch import Watch
 from ..search.expectation import Assessment, ExactCosting
 from ..search.outcome import Outcome
 from .registry import METHODS
-from .settings import Settings
+from .settings import Settings, with_method
 
 
 def solve(
@@ -25,8 +25,8 @@ def solve(
 ) -> Solution:
     """Every rank of ``team`` (by default, of the job) calls this, and gets the same answer."""
     team = team or Team.world(settings.threads)
-    settings = replace(settings, method=chosen_method(problem, settings), threads=team.threads)
-    method = import_module(f"{__package__}.{METHODS[settings.method]}")
+    settings = replace(with_method(problem, settings), threads=team.threads)
+    method = import_module(f"{__package__}.{METHODS[settings.method].module}")
     if hasattr(method, "defaults"):
         settings = method.defaults(problem, settings)
     if settings.num_scens is not None and settings.sampling is None:
@@ -40,9 +40,10 @@ def solve(
         crew = Crew(team)
         costing = ExactCosting(problem, crew)
         assessment = crew.run(lambda: costing.assess(outcome.design, outcome.terms))
+    seconds, history, bound = team.broadcast((seconds, watch.history, watch.bound))
+    outcome = replace(outcome, bound=None if outcome.bound is None else bound)
     solution = _solution(problem, settings.method, outcome, assessment, seconds, asdict(settings))
-    seconds, history = team.broadcast((seconds, watch.history))
-    return replace(solution, seconds=seconds, history=history)
+    return replace(solution, history=history)
 
 
 def evaluate(problem: Problem, design: Design, team: Team | None = None) -> Solution:
@@ -53,21 +54,6 @@ def evaluate(problem: Problem, design: Design, team: Team | None = None) -> Solu
     return _solution(problem, "evaluate", outcome, costing.assess(design), watch.seconds, {})
 
 
-def chosen_method(problem: Problem, settings: Settings) -> str:
-    """The method that was named, or the one that ``auto`` stands for."""
-    sampled = settings.num_scens is not None
-    if settings.method == "exact" and (sampled or settings.replications is not None):
-        raise InputError(
-            "--method exact does not sample; leave out --num-scens and --replications, "
-            "or use --method lshaped or saa."
-        )
-    if settings.method != "auto":
-        return settings.method
-    if settings.replications is not None:
-        return "saa"
-    return "lshaped" if sampled or problem.hazards.listed else "exact"
-
-
 def _solution(
     problem: Problem,
     method: str,
@@ -76,14 +62,13 @@ def _solution(
     seconds: float,
     settings: dict[str, Any],
 ) -> Solution:
-    bound = None if outcome.bound is None else float(min(outcome.bound, outcome.objective))
     return Solution(
         status=outcome.status,
         method=method,
         hubs=problem.network.named(outcome.design),
         objective=float(outcome.objective),
-        lower_bound=bound,
-        gap=relative_gap(float(outcome.objective), bound),
+        lower_bound=outcome.bound,
+        gap=relative_gap(float(outcome.objective), outcome.bound),
         expected_cost=assessment.expected_cost,
         cvar=assessment.cvar,
         unserved_share=assessment.unserved_share,
