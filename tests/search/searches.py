@@ -36,8 +36,15 @@ def _clusters(patch):
     patch.setattr(proof, "_LP_SECONDS_PER_FLOW", 1e6)
 
 
+def _node_by_node(patch):
+    """The clusters report a bound after every node, and not only every few milliseconds."""
+    work = ClusterWorker.work
+    patch.setattr(ClusterWorker, "work", lambda *given: work(*given[:-1], min(given[-1], 1)))
+
+
 def _few_tables(patch):
     _clusters(patch)
+    _node_by_node(patch)
     patch.setattr(cluster_tree, "fits", lambda _problem: True)
     patch.setattr(cluster_tree, "TABLE_MEMORY", 0)
 
@@ -59,13 +66,18 @@ def _zones(patch):
     patch.setattr(backup, "_ROUND_WORK", 4 * backup._TRANSPORT_WORK)
 
 
-def _turns(patch):
-    """The clock counts iterations, so that the turns are short, and the same on any machine."""
+def _turns(patch, length=4.0):
+    """The clock counts iterations, so that the turns are the same on any machine."""
     _lp(patch)
-    work = ClusterWorker.work
-    patch.setattr(ClusterWorker, "work", lambda *given: work(*given[:-1], min(given[-1], 2)))
+    _node_by_node(patch)
     patch.setattr(Watch, "seconds", property(lambda watch: float(watch.iterations)))
-    patch.setattr(proof, "_MOST_TURN", 4.0)
+    patch.setattr(proof, "_MOST_TURN", length)
+
+
+def _handover(patch):
+    """The clusters finish what the LP has left after its root."""
+    _turns(patch, 1e9)
+    patch.setattr(proof, "_TIGHT", 0.0)
 
 
 class Search(NamedTuple):
@@ -89,6 +101,7 @@ SEARCHES = {
     "clusters on two threads": Search({"method": "exact", "threads": 2}, _clusters),
     "clusters with few tables": Search({"method": "exact"}, _few_tables),
     "turns": Search({"method": "exact"}, _turns),
+    "handover": Search({"method": "exact"}, _handover),
 }
 
 
@@ -106,6 +119,21 @@ def no_heuristics(first=None, arrange=_as_it_is):
             patch.setattr(SwapSearch, "start", lambda swaps: swaps.offer(first))
         arrange(patch)
         yield
+
+
+@contextmanager
+def ruled_out(hub, bound):
+    """As if the LP had proven ``bound`` for the designs with ``hub``. Yields the handovers."""
+    handovers = []
+
+    def hand_over(search):
+        search._tree.closed_at = min(search._tree.closed_at, bound)
+        handovers.append(hub)
+        return (hub,)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(proof.Proof, "_ruled_out", hand_over)
+        yield handovers
 
 
 @contextmanager

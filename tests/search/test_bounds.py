@@ -36,7 +36,7 @@ def huge_penalty(seed, penalty, averse=False):
 def rare_failures(seed, penalty):
     """All hubs are down about as seldom as 1 is rounded, and that is much of the cost."""
     case = open_case(seed, (), penalty, nodes=6)
-    case.failure, case.regions = [4e-6] * 6, [(7e-17, range(6))]
+    case.failure, case.regions = [2e-6] * 6, [(7e-17, range(6))]
     return case
 
 
@@ -106,6 +106,18 @@ def test_a_stop_at_any_iteration_leaves_a_valid_bound(search):
             assert run.status == "iteration_limit"
             exposed += known.beats(run.objective)
     assert exposed, "no stop came before the optimum was found"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_designs_that_one_search_rules_out_count_in_the_next_one(seed):
+    """A gap that just admits the second best design lets a search rule out the best."""
+    case = open_case(seed, ("nodes",))
+    case.forced, case.closed, case.failure, case.link_failure = (), (), [0.2] * 7, 0.5
+    known = Enumeration("handover", case)
+    gap = known.costs[known.runner_up] - known.best * (1 - ROUNDING)
+    with searches.ruled_out(known.ranked[0][0], known.best) as handovers:
+        known.check(searches.run("handover", case, known.runner_up, abs_gap=gap), gap / known.best)
+    assert handovers
 
 
 @pytest.mark.parametrize("search", SEARCHES)
