@@ -2,14 +2,18 @@
 
 ``scenario_creator`` builds one scenario in true costs, for MMW intervals, sequential sampling and
 your own scripts. The first-stage vector is z in node order, then CVaR's threshold if there is one.
+
+A module that imports everything from here and has a ``scenario_creator`` of its own is solved as
+that creator has it.
 """
 
+import os
 import sys
 from functools import lru_cache
 from typing import Any
 
 from .driver import configuration, extensive, preparation, wheel
-from .driver.job import Job
+from .driver.job import Job, Source
 from .loading import problem_from
 from .methods.scenario_sets import scenario_set
 from .methods.settings import Settings
@@ -44,6 +48,11 @@ def scenario_creator(
             "numbered from 0. Give num_scens to draw from them."
         )
     return path_model(scenario_name, problem, every, number)
+
+
+def add_to_first_stage(model: Any, variable: Any) -> None:
+    """Make a variable that you have added to a scenario's model one that all scenarios share."""
+    upstream.extend_first_stage(model, variable)
 
 
 def scenario_names_creator(num_scens: int | None, start: int | None = None) -> list[str]:
@@ -89,26 +98,43 @@ def scenario_denouement(rank: int, scenario_name: str, scenario: Any) -> None:
 
 def get_mpisppy_helper_object(cfg: Any) -> Any:
     """The drivers' first call after parsing: refuse what would go wrong, and set the defaults."""
-    preparation.prepare(cfg)
-    return sys.modules[__name__]
+    module = sys.modules.get(os.path.basename(cfg.module_name or ""), sys.modules[__name__])
+    _latest["module"] = module
+    preparation.prepare(cfg, has_own_creator=module.scenario_creator is not _own_creator)
+    return module
 
 
 def ef_dict_callback(ef_dict: dict[str, Any], cfg: Any) -> None:
-    _latest["job"] = job = Job.of(cfg)
-    extensive.arrange(ef_dict, job)
+    extensive.arrange(ef_dict, _job(ef_dict, cfg))
 
 
 def hub_and_spoke_dict_callback(
     hub_dict: dict[str, Any], spoke_dicts: list[dict[str, Any]], cfg: Any
 ) -> None:
-    _latest["job"] = job = Job.of(cfg)
-    wheel.arrange(hub_dict, spoke_dicts, job, cfg)
+    wheel.arrange(hub_dict, spoke_dicts, _job(hub_dict["opt_kwargs"], cfg), cfg)
 
 
 def custom_writer(solved: Any, cfg: Any) -> None:
     """End with the true status, the hubs by name, their cost and the bound."""
     holder = getattr(solved, "spcomm", None) or solved
     _latest["job"].conclude(getattr(holder, "outcome", None), cfg)
+
+
+_own_creator = scenario_creator  # even if a user's module replaces the name
+
+
+def _job(described: dict[str, Any], cfg: Any) -> Job:
+    """The job for the creator, keywords and names that the driver is about to use."""
+    creator, names = described["scenario_creator"], described["all_scenario_names"]
+    creator, keywords = upstream.unbundled(creator, described["scenario_creator_kwargs"])
+    if cfg.get("scenarios_per_bundle"):
+        names = _latest.get("module", sys.modules[__name__]).scenario_names_creator(cfg.num_scens)
+    is_ours = creator is _own_creator
+    if is_ours:
+        count = keywords.get("num_scens") or len(_every_scenario(keywords["problem"]))
+        is_ours = list(names) == scenario_names(count)
+    _latest["job"] = job = Job(cfg, Source(creator, keywords, names, is_ours))
+    return job
 
 
 @lru_cache(maxsize=1)

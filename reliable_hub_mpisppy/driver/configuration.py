@@ -1,5 +1,7 @@
 """Between mpi-sppy's ``Config`` and our options."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -51,6 +53,7 @@ def declare(cfg: Any) -> None:
         domain, default = (bool, False) if option.is_switch else (str, None)
         cfg.add_to_config(name, _HELP.get(name, option.help).replace("%", "%%"), domain, default)
     upstream.read_config_by(cfg, partial(_read_for_driver, cfg))
+    vars(cfg)["parse_command_line"] = partial(_parse, cfg.parse_command_line)
 
 
 def request_of(cfg: Any) -> Request:
@@ -83,6 +86,26 @@ def given_of(cfg: Any) -> Given:
     if cfg.get("num_scens") is not None:
         given["num_scens"] = int(cfg.num_scens)
     return given
+
+
+def typed_options(cfg: Any) -> dict[str, Any]:
+    """The user's ``--solver-options``, which are to reach every solver of the run."""
+    name = cfg.solver_name
+    options = upstream.option_string_to_dict(cfg.get("solver_options")) or {}
+    return dict(upstream.translate_solver_options(options, name))
+
+
+def _parse(parse: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+    """mpi-sppy's parser, with one message for a value of the wrong type."""
+    try:
+        return parse(*args, **kwargs)
+    except ValueError as error:
+        if not (found := re.match(r"invalid value for configuration '(\w+)'", str(error))):
+            raise
+        end_cleanly()
+        value = re.search(r"Failed casting (.*)", str(error))
+        shown = f"is {value[1]!r}, which is not" if value else "is not"
+        raise InputError(f"{flag(found[1])} {shown} of its type; see --help.") from None
 
 
 def _read_for_driver(cfg: Any, path: str) -> dict[str, Any]:

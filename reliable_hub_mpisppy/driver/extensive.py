@@ -1,31 +1,27 @@
 """``--EF``: the driver builds the extensive form, and it is solved as ``--method ef`` does."""
 
-from functools import partial
+import os
 from typing import Any
 
 from pyomo.opt import SolverResults, TerminationCondition
 
 from ..runtime import interrupts
-from ..runtime.watch import Watch
 from ..sppy import upstream
-from ..sppy.answers import load_answer
 from ..sppy.extensive import solve_built
 from ..sppy.ledger import Ledger
-from ..sppy.model import sample_model, scenario_names
-from ..sppy.size import check_size
-from ..sppy.solver import Stopped, steered, tight_options
+from ..sppy.models import load_answer
+from ..sppy.solver import Stopped, steered
 from .job import Job
+from .subproblems import subproblems
 
 
 def arrange(ef: dict[str, Any], job: Job) -> None:
     """Change the driver's description of the extensive form to one on scaled models."""
-    check_size("--EF", job.problem, job.sample, "--lshaped-hub --cuts origin")
-    ledger = Ledger(job.problem, job.sample, Watch(job.settings.limits), job.team)
+    ledger = job.ledger("--EF")
+    names, creator = subproblems(ledger.models)
     ef.update(
-        all_scenario_names=scenario_names(len(job.sample)),
-        scenario_creator=partial(
-            sample_model, problem=job.problem, sample=job.sample, scale=ledger.scale
-        ),
+        all_scenario_names=names,
+        scenario_creator=creator,
         scenario_creator_kwargs={},
         extensions=_Accountant,
         extension_kwargs={"job": job, "ledger": ledger},
@@ -42,15 +38,21 @@ class _Accountant(upstream.EFExtension):
 
     def _solve(self, solver_options: dict[str, Any] | None, tee: bool) -> SolverResults:
         job, ledger, name = self._job, self._ledger, self.ef.options["solver"]
-        options = tight_options(name, ledger.solver_gap / ledger.scale.unit, job.team.threads)
+        options = upstream.translate_solver_options(solver_options or {}, name)
+        how: dict[str, Any] = {"tee": tee}
+        if folder := self.ef.options.get("solver_log_dir"):
+            how["logfile"] = os.path.join(folder, "EF_solver_log.log")
         stopped = None
         try:
-            with interrupts.caught(), steered(name, options | (solver_options or {}), ledger.watch):
-                solve_built(self.ef.ef, ledger, name, tee)
+            with (
+                interrupts.caught(),
+                steered(name, job.solver_options(ledger) | options, ledger.watch),
+            ):
+                solve_built(self.ef.ef, ledger, name, **how)
         except Stopped as stop:
             stopped = stop.reason
         self.ef.outcome = outcome = ledger.outcome(stopped)
-        load_answer(self.ef, job.problem, job.sample, outcome.design)
+        load_answer(self.ef, ledger.models, outcome.design)
         results = SolverResults()
         ending = "optimal" if outcome.status == "optimal" else "feasible"
         results.solver.termination_condition = TerminationCondition(ending)

@@ -3,9 +3,10 @@
 from typing import Any
 
 from ..runtime import interrupts
+from ..runtime.team import Team
 from ..sppy import upstream
-from ..sppy.answers import load_answer
 from ..sppy.ledger import Ledger
+from ..sppy.models import first_stage_of, load_answer
 from ..sppy.stock_lshaped import MasterLog
 
 
@@ -16,7 +17,7 @@ class TunedHub(upstream.LShapedHub):
         method = self.opt
         with interrupts.caught():
             self.outcome = method.lshaped_algorithm()
-        load_answer(method, method.problem, method.sample, self.outcome.design)
+        method.load(first_stage_of(method.problem, method.sample, self.outcome.design))
         self._take_bounds()
 
     def is_converged(self) -> bool:
@@ -47,6 +48,7 @@ def refereed(stock_hub: Any, ledger: Ledger) -> Any:
         BestInnerBound: float
 
         def main(self) -> None:
+            ledger.models.team = Team(self.cylinder_comm)
             with interrupts.caught():
                 super().main()
                 self._limit = self.cylinder_comm.bcast(ledger.watch.stopped())
@@ -68,7 +70,7 @@ def refereed(stock_hub: Any, ledger: Ledger) -> Any:
 
         def screen_trace(self) -> None:
             scaled = self.BestOuterBound, self.BestInnerBound
-            self.BestOuterBound, self.BestInnerBound = min(ledger.bound, ledger.value), ledger.value
+            self.BestOuterBound, self.BestInnerBound = ledger.bound, ledger.value
             super().screen_trace()
             self.BestOuterBound, self.BestInnerBound = scaled
 
@@ -77,22 +79,22 @@ def refereed(stock_hub: Any, ledger: Ledger) -> Any:
             self._take_stock()
             self.outcome = self.cylinder_comm.bcast(ledger.outcome(self._limit))
             super().hub_finalize()
-            self.BestOuterBound, self.BestInnerBound = self.outcome.bound, self.outcome.objective
+            self.BestOuterBound, self.BestInnerBound = ledger.bound, self.outcome.objective
             self.last_ib_idx = self.strata_rank  # this cylinder writes the solution
-            load_answer(self.opt, ledger.problem, ledger.sample, self.outcome.design)
+            load_answer(self.opt, ledger.models, self.outcome.design)
 
         def _take_stock(self) -> None:
             """Enter what the spokes have sent, alike on every rank of this cylinder."""
             points = []
             for index, _, buffer in self.receive_field_spcomms[best_xhat]:
                 if self.get_receive_buffer(buffer, best_xhat, index):
-                    points.append(buffer.value_array()[: len(ledger.problem.network)].copy())
+                    points.append(buffer.value_array()[: max(ledger.models.hub_places) + 1].copy())
             points, bound = self.cylinder_comm.bcast((points, self.BestOuterBound))
             for point in points:
                 ledger.offer(point)
-            ledger.prove_scaled(bound)
-            self.BestInnerBound = self.InnerBoundUpdate(ledger.scale.scaled(ledger.value))
-            self.BestOuterBound = self.OuterBoundUpdate(ledger.scale.scaled(ledger.bound))
+            ledger.prove(bound)
+            self.BestInnerBound = self.InnerBoundUpdate(ledger.models.scale.scaled(ledger.value))
+            self.BestOuterBound = self.OuterBoundUpdate(ledger.models.scale.scaled(ledger.bound))
 
     Hub.__name__ = stock_hub.__name__
     return Hub

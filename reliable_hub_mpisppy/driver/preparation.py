@@ -1,6 +1,8 @@
 """Check a driver's options, and fill in those that it must have."""
 
+import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +14,12 @@ from ..options import Given, settings_from
 from ..problem import InputError
 from ..reports.files import check_writable
 from ..sppy import upstream
+from ..sppy.highs import HIGHS, check_options
+from ..sppy.scale import check_true_costs
 from ..sppy.solver import check_solver, preset, tight_options
 from .configuration import Request, request_of, settle
 from .exits import end_cleanly
+from .idle_options import drop_idle
 
 _SWITCH_OF = {
     "ef": "EF",
@@ -35,15 +40,24 @@ _UNSUITED = {
     "unpickle_scenarios_dir": _PICKLED,
     "unpickle_bundles_dir": _PICKLED,
 }
+_NEEDED_SPOKES = {
+    "grad_rho": ("xhatshuffle", "xhatxbar"),
+    "relaxed_ph_fixer": ("relaxed_ph",),
+    "rc_fixer": ("reduced_costs",),
+    "track_reduced_costs": ("reduced_costs",),
+}
+_NEEDED_PACKAGES = dict.fromkeys(
+    ("ph_track_progress", "wtracker", "primal_dual_converger"), "pandas"
+)
 _MMW_SIZES = ("mmw_num_batches", "mmw_batch_size", "mmw_start")
 
 
-def prepare(cfg: Any) -> None:
+def prepare(cfg: Any, has_own_creator: bool = False) -> None:
     """Every rank calls this, once the driver has parsed its options."""
     end_cleanly()
     request = request_of(cfg)
     try:
-        given = _checked(cfg, request)
+        given = _checked(cfg, request, has_own_creator)
     except InputError as error:
         raise request.config.locate(error, request.typed) from None
     if request.idle:
@@ -53,7 +67,7 @@ def prepare(cfg: Any) -> None:
     settle(cfg, given)
 
 
-def _checked(cfg: Any, request: Request) -> Given:
+def _checked(cfg: Any, request: Request, has_own_creator: bool) -> Given:
     for name in BROKEN_METHODS:
         if cfg.get(name):
             refuse_broken(name, flag(name))
@@ -64,6 +78,10 @@ def _checked(cfg: Any, request: Request) -> Given:
     given = request.given | {"method": _method(request)}
     if given["method"] == "ef" and cfg.EF_solver_name and "solver_name" not in request.typed:
         given["solver_name"] = cfg.EF_solver_name
+    if cfg.EF_mipgap is not None and given["method"] == "ef":
+        if given.setdefault("rel_gap", cfg.EF_mipgap) != cfg.EF_mipgap:
+            raise InputError("--EF-mipgap and --rel-gap differ, and mean the same; give one.")
+        cfg.EF_mipgap = None  # the gap is set in true costs, of which the solver sees only a part
     settings, problem = settings_from(given), problem_from(given)
     if settings.method != "lshaped":
         check_solver(settings.solver_name, needs_duals=settings.method == "lshaped-stock")
@@ -71,10 +89,15 @@ def _checked(cfg: Any, request: Request) -> Given:
         raise InputError("--sampling lhs cannot make scenarios one at a time; give iid.")
     if base := cfg.get("solution_base_name"):
         check_writable(Path(base).parent, "--solution-base-name")
+    if not sequential:
+        drop_idle(cfg, settings, hubs_may_cost=has_own_creator)
     _complete(cfg, request, settings)
-    if sequential:
-        preset(settings.solver_name, tight_options(settings.solver_name, 0.0, None))
-    else:
+    _check_solver_options(cfg)
+    _check_needs(cfg)
+    if sequential or cfg.get("mmw_num_batches") is not None:
+        check_true_costs(problem, for_gaps=True)
+    preset(settings.solver_name, tight_options(settings.solver_name, 0.0, None))
+    if not sequential:
         scenario_set(problem, settings)
         _check_ranks_and_bundles(cfg, settings)
         _check_mmw(cfg, settings)
@@ -110,6 +133,36 @@ def _complete(cfg: Any, request: Request, settings: Settings) -> None:
         cfg.checker()
     except ValueError as error:
         raise InputError(" ".join(str(error).split())) from None
+
+
+def _check_solver_options(cfg: Any) -> None:
+    for name in (name for name in cfg if name.endswith("solver_options") and cfg[name]):
+        solver = cfg.get(name.removesuffix("options") + "name") or cfg.solver_name
+        try:
+            options = upstream.option_string_to_dict(cfg[name])
+        except RuntimeError:
+            raise InputError(
+                f"{flag(name)} is {cfg[name]!r}; write 'name=value name=value'."
+            ) from None
+        if solver == HIGHS:
+            check_options(upstream.translate_solver_options(options, solver), flag(name))
+
+
+def _check_needs(cfg: Any) -> None:
+    """mpi-sppy finds out only in mid-run that an option lacks a spoke, a package or a folder."""
+    for name, spokes in _NEEDED_SPOKES.items():
+        if cfg.get(name) and sum(bool(cfg.get(spoke)) for spoke in spokes) != 1:
+            wanted = " or ".join(map(flag, spokes))
+            raise InputError(f"{flag(name)} needs one spoke to feed it; add {wanted}.")
+    if cfg.get("sensi_rho") and not shutil.which("ipopt"):
+        raise InputError("--sensi-rho needs the solver ipopt; install it, or leave that out.")
+    for name, package in _NEEDED_PACKAGES.items():
+        if cfg.get(name) and find_spec(package) is None:
+            raise InputError(f"{flag(name)} needs {package}; run pip install {package}.")
+    if folder := cfg.get("solver_log_dir"):
+        check_writable(Path(folder), "--solver-log-dir")
+        if Path(folder).exists():
+            raise InputError(f"--solver-log-dir {folder} exists already; name a new folder.")
 
 
 def _check_ranks_and_bundles(cfg: Any, settings: Settings) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..problem import Solution, Status
+from ..runtime.bounds import checked_bound
 from ..runtime.crew import Crew
 from ..runtime.team import Team
 from ..search.expectation import ExactCosting, TooLarge
@@ -40,7 +41,9 @@ def vss(solution: Solution, classical: Classical, team: Team) -> Vss | None:
         return None
     bound, confidence = _bound_on_optimum(solution, classical, own)
     low = max(other - own, 0.0)
-    high = max(other - bound, low)
+    if confidence is None:
+        bound = checked_bound(bound, min(own, other))
+    high = max(other - bound, low)  # SAA's limit can be wrong, as often as its confidence allows
     hubs = solution.problem.network.named(classical.design)
     return Vss(hubs, classical.status, other, other - own, low, high, confidence)
 

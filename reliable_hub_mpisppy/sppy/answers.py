@@ -1,32 +1,17 @@
-"""Put a design into scenario models, and write it out, for mpi-sppy's solution files."""
+"""A design's routes in a scenario model, and that model's file among mpi-sppy's solution files."""
 
 from pathlib import Path
 from typing import Any
 
-from ..problem import Design, Problem, Sample
-from ..search.costing import SampleCosting
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
+
+from ..problem import Design, Problem
 from . import upstream
-from .model import load_first_stage
 
 
-def threshold(problem: Problem, sample: Sample, design: Design) -> float:
-    """The value-at-risk of ``design``: what CVaR's first-stage variable holds at its best."""
-    costs = SampleCosting(problem, sample).costs(design)[0]
-    return problem.objective.value_at_risk(costs, sample.probability)
-
-
-def load_answer(method: Any, problem: Problem, sample: Sample, design: Design) -> None:
-    """Make ``design``, with its best routes, the solution that ``method`` has to write."""
-    value_at_risk = threshold(problem, sample, design)
-    for model in method.local_scenarios.values():
-        for scenario in upstream.members(model):
-            load_first_stage(scenario, len(problem.network), design, value_at_risk)
-            if hasattr(scenario, "x"):
-                _load_routes(scenario, problem, design)
-    method.first_stage_solution_available = method.tree_solution_available = True
-
-
-def _load_routes(scenario: Any, problem: Problem, design: Design) -> None:
+def load_routes(scenario: Any, problem: Problem, design: Design) -> None:
+    """Send each flow by its best route."""
     collect, transfer, deliver = problem.legs
     best = {pair: (problem.penalty, unserved) for pair, unserved in scenario.u.items()}
     for share in (*scenario.x.values(), *scenario.u.values()):
@@ -40,10 +25,24 @@ def _load_routes(scenario: Any, problem: Problem, design: Design) -> None:
         share.value = 1.0
 
 
-def write_scenario(directory: str, _name: str, model: Any, _bundling: bool) -> None:
-    """A file for each scenario of ``model``: the first stage, and the x and u that are not 0."""
+def write_scenario(directory: str, name: str, model: Any, _bundling: bool) -> None:
+    """A file for each scenario of ``model``: the first stage, and the rest where it is not 0."""
     for scenario in upstream.members(model):
-        shares = [*scenario.x.values(), *scenario.u.values()] if hasattr(scenario, "x") else []
-        variables = [*upstream.first_stage(scenario), *(share for share in shares if share.value)]
-        lines = [f"{v.getname(fully_qualified=False)},{v.value}\n" for v in variables]
-        Path(directory, f"{scenario.local_name}.csv").write_text("".join(lines))
+        first = ComponentSet(upstream.first_stage(scenario))
+        rest = [
+            variable
+            for variable in scenario.component_data_objects(pyo.Var)
+            if variable.value and variable not in first and not _is_auxiliary(variable, scenario)
+        ]
+        lines = [f"{local_name(v, scenario)},{v.value}\n" for v in (*first, *rest)]
+        file = name if scenario is model else scenario.local_name
+        Path(directory, f"{file}.csv").write_text("".join(lines))
+
+
+def local_name(variable: Any, scenario: Any) -> str:
+    """A variable's name within its scenario, which may be a part of a larger model."""
+    return str(variable.getname(fully_qualified=True, relative_to=scenario))
+
+
+def _is_auxiliary(variable: Any, scenario: Any) -> bool:
+    return local_name(variable, scenario).startswith(("_", "stranded"))

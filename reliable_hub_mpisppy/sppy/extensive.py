@@ -6,8 +6,10 @@ from typing import Any
 import pyomo.environ as pyo
 
 from . import upstream
+from .highs import HIGHS
 from .ledger import Ledger
-from .solver import HIGHS, check
+from .models import PathModels
+from .solver import check
 from .stock import Run
 
 
@@ -17,26 +19,31 @@ def solve_extensive_form(run: Run) -> None:
     solve_built(model, run.ledger, run.solver_name)
 
 
-def solve_built(model: Any, ledger: Ledger, solver_name: str, tee: bool = False) -> None:
+def solve_built(model: Any, ledger: Ledger, solver_name: str, **how: Any) -> None:
     """Solve an extensive form of scaled models, with a solver that is being steered."""
-    z = [model.ref_vars["ROOT", k] for k in range(len(ledger.problem.network))]
+    first = list(model.ref_vars.values())
+    points: list[list[float]] = []
+    # Costing a design of the user's models takes a solve, which cannot run within another.
+    enter = ledger.offer if isinstance(ledger.models, PathModels) else points.append
 
     def listener(bound: float, value_of: Callable[[Any], float] | None) -> None:
         if value_of:
-            ledger.offer([value_of(variable) for variable in z])
-        ledger.prove_scaled(bound)
+            enter([value_of(variable) for variable in first])
+        ledger.prove(bound)
 
     solver = pyo.SolverFactory(solver_name)
     solver.listener = listener
     if upstream.is_persistent(solver):
         solver.set_instance(model)
-    results = solver.solve(model, load_solutions=False, tee=tee)
+    results = solver.solve(model, load_solutions=False, **how)
     ledger.watch.iterations += 1
     if len(results.solution) and (solver_name != HIGHS or not ledger.watch.expired()):
         model.solutions.load_from(results)
-        ledger.offer([variable.value or 0.0 for variable in z])
+        points.append([variable.value or 0.0 for variable in first])
+    if points:
+        ledger.offer(points[-1])
     if pyo.check_optimal_termination(results) or ledger.watch.expired():
-        ledger.prove_scaled(results.problem.lower_bound)
+        ledger.prove(results.problem.lower_bound)
         check(ledger.watch)
     elif ledger.design is None:
         ending = results.solver.termination_condition

@@ -9,8 +9,11 @@ import numpy as np
 
 from ..problem.arrays import Floats
 from . import upstream
+from .highs import HIGHS
 from .ledger import Ledger
+from .models import Models
 from .scale import TARGET
+from .solver import solves_qps
 from .stock import Run
 
 # Rho as a share of a good design's avoidable cost for each hub. With more, PH settles before its
@@ -21,16 +24,31 @@ _BOUND_EVERY = 3  # PH iterations between Lagrangian bounds, each of which costs
 _PATIENCE, _PROGRESS = 20, 0.9
 
 
-def fitted_rho(ledger: Ledger, method: str, default_rho: float | None = None) -> list[float]:
-    """A rho for each first-stage variable of the scaled models: z, then CVaR's threshold if any.
+def fitted_rho(models: Models, method: str, default_rho: float | None = None) -> list[float]:
+    """A rho for each first-stage variable of the scaled models.
 
     ``default_rho`` is the user's value for z, in true units.
     """
-    problem, objective = ledger.problem, ledger.problem.objective
-    fitted = _RHO_SHARES.get(method, _RHO_SHARES["ph"]) * TARGET / problem.hubs
-    for_z = default_rho / ledger.scale.unit if default_rho else fitted
-    for_threshold = objective.weight * objective.total_weight / TARGET
-    return [for_z] * len(problem.network) + [for_threshold] * objective.averse
+    fitted = _RHO_SHARES.get(method, _RHO_SHARES["ph"]) * TARGET / max(len(models.spare), 1)
+    return models.rho(default_rho / models.scale.unit if default_rho else fitted)
+
+
+def solver_settings(method: str, solver_name: str, models: Models) -> dict[str, Any]:
+    """The options with which a method needs no more of its solver than MILPs.
+
+    mpi-sppy asks for quadratic objectives unless every term is linearised, also where none is left.
+    """
+    if method == "fwph":
+        return {} if solves_qps(solver_name) else {"qp_solver_name": HIGHS}
+    return {
+        "linearize_binary_proximal_terms": True,
+        "linearize_proximal_terms": not (_only_hubs(models) and solves_qps(solver_name)),
+    }
+
+
+def _only_hubs(models: Models) -> bool:
+    """Whether z is all of the first stage."""
+    return len(models.rho(1.0)) == len(models.hub_places)
 
 
 def enter_iterates(method: Any, ledger: Ledger) -> float:
@@ -41,17 +59,18 @@ def enter_iterates(method: Any, ledger: Ledger) -> float:
     ]
     rows = [row for share in method.mpicomm.allgather(mine) for row in share]
     weights = np.array([weight for weight, _ in rows])
-    z: Floats = np.array([point for _, point in rows])[:, : len(ledger.problem.network)]
-    mean = weights @ z
-    for point in [mean, *np.unique(z.round(), axis=0)]:
+    points: Floats = np.array([point for _, point in rows])
+    for point in [weights @ points, *np.unique(points.round(), axis=0)]:
         ledger.offer(point)
-    return float(weights @ ((z - mean) ** 2).sum(axis=1))
+    z = points[:, list(ledger.models.hub_places)]
+    return float(weights @ ((z - weights @ z) ** 2).sum(axis=1))
 
 
 class Referee(upstream.Extension):
     """Does the work of the spokes after each iteration, and notices when the gap has stalled.
 
-    With ``adapt`` it sets the subgradient method's step. Where a spoke sends bounds
+    It starts the method at ``rho``, unless that is empty. With ``adapt`` it sets
+    the subgradient method's step. Where a spoke sends bounds
     (``has_bounder``), it works out a Lagrangian bound only for PH's last weights.
     """
 
@@ -73,7 +92,8 @@ class Referee(upstream.Extension):
         self._step_share, self._best = 1.0, -math.inf
 
     def pre_iter0(self) -> None:
-        upstream.set_rho(self.opt, self._rho)
+        if self._rho:
+            upstream.set_rho(self.opt, self._rho)
 
     def post_iter0(self) -> None:
         self._review(None if self._has_fixed_hubs() else self.opt.Ebound())
@@ -85,16 +105,16 @@ class Referee(upstream.Extension):
     def _review(self, bound: float | None) -> None:
         ledger, gaps = self._ledger, self._gaps
         variance = enter_iterates(self.opt, ledger)
-        ledger.prove_scaled(bound)
+        ledger.prove(bound)
         if type(self.opt) is upstream.PH and gaps and not ledger.proven:
-            agreed = variance < 1e-12 and not ledger.problem.objective.averse
+            agreed = variance < 1e-12 and _only_hubs(ledger.models)
             last = agreed or ledger.watch.iterations == ledger.watch.limits.max_iterations
             due = last or (not self._has_bounder and len(gaps) % _BOUND_EVERY == 0)
             if due and not self._has_fixed_hubs():
-                ledger.prove_scaled(upstream.lagrangian_bound(self.opt))
+                ledger.prove(upstream.lagrangian_bound(self.opt))
         gaps.append(ledger.value - ledger.bound)
         self._after_review(
-            len(gaps) > self._patience and gaps[-1] > _PROGRESS * gaps[-1 - self._patience]
+            len(gaps) > self._patience and gaps[-1] >= _PROGRESS * gaps[-1 - self._patience]
         )
         if self._adapt and bound is not None and variance > 1e-12:
             self._set_step(bound, variance)
@@ -107,16 +127,17 @@ class Referee(upstream.Extension):
         ledger = self._ledger
         self._step_share *= 1.0 if bound > self._best else 0.85
         self._best = max(self._best, bound)
-        room = (ledger.value - ledger.scale.true(bound)) / ledger.scale.unit
-        nodes = len(ledger.problem.network)
-        step = max(self._step_share * room / variance, 1e-9)
-        upstream.set_rho(self.opt, [step] * nodes + self._rho[nodes:])
+        room = ledger.models.scale.scaled(ledger.upper) - bound
+        step, rho = max(self._step_share * room / variance, 1e-9), list(self._rho)
+        for at in ledger.models.hub_places:
+            rho[at] = step
+        upstream.set_rho(self.opt, rho)
 
 
 def solve_by_hedging(run: Run, name: str, default_rho: float | None) -> None:
     """Run ``ph``, ``subgradient`` or ``fwph``, with the settings that a MILP solver needs."""
     ledger = run.ledger
-    rho = fitted_rho(ledger, name, default_rho)
+    rho = fitted_rho(ledger.models, name, default_rho)
     options = {
         "solver_name": run.solver_name,
         "PHIterLimit": sys.maxsize,
@@ -126,9 +147,7 @@ def solve_by_hedging(run: Run, name: str, default_rho: float | None) -> None:
         "display_progress": False,
         "toc": False,
     }
-    if name == "ph":
-        options["linearize_binary_proximal_terms"] = True
-        options["linearize_proximal_terms"] = ledger.problem.objective.averse
+    options |= solver_settings(name, run.solver_name, ledger.models)
     if name == "fwph":
         options |= _FWPH_OPTIONS
     kind = {"ph": upstream.PH, "subgradient": upstream.Subgradient, "fwph": upstream.FWPH}[name]

@@ -2,16 +2,15 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from typing import Any
 
-from ..problem import Design, Problem, Sample, Status
-from ..problem.arrays import Floats
-from ..runtime.team import Team
+from ..problem import Design, Status
+from ..runtime.bounds import checked_bound
 from ..runtime.watch import Watch
-from ..search.costing import SampleCosting
 from ..search.outcome import Outcome
-from ..search.swaps import SwapSearch
-from .scale import TARGET, Scale, least_costs
+from .models import Models, Point
+from .scale import TARGET
+from .solver import tight_options, wary_options
 
 _NOISE = 1e-9 * TARGET  # how far off a solver's bound may be, in its own units
 _log = logging.getLogger(__name__)
@@ -20,86 +19,69 @@ _log = logging.getLogger(__name__)
 class Ledger:
     """Costs the designs that a method proposes, checks its bounds, and tells the watch of both.
 
-    A quick swap search sets the scale of the costs. The method never sees that design, and it is
-    returned only if the method is stopped before it has one of its own. Every rank of ``team``
-    builds the ledger; they agree for as long as they enter the same things.
+    The method never sees the models' spare design. Every rank keeps a ledger; they agree for as
+    long as they enter the same things.
     """
 
-    def __init__(self, problem: Problem, sample: Sample, watch: Watch, team: Team) -> None:
-        self.problem, self.sample, self.watch = problem, sample, watch
-        self.costing = SampleCosting(problem, sample)
+    def __init__(self, models: Models, watch: Watch) -> None:
+        self.models, self.watch = models, watch
         self.design: Design | None = None
         self.value = math.inf
-        self._stranded, floor = least_costs(problem, sample)
-        self.unavoidable = problem.objective.value(self._stranded, sample.probability)
-        self.bound = problem.objective.value(floor, sample.probability)
-        search = SwapSearch(self.costing, watch.part())
-        search.start()
-        search.improve()
-        self._spare = team.broadcast(search.design)
-        self.fit_scale()
+        self.bound = models.floor
+        self._spare_value = models.value(models.spare)
 
-    def fit_scale(self) -> None:
-        """Scale the costs for the best design known."""
-        self._scaled_for = self._known
-        self.scale = Scale.fit(self.problem, self.sample, self._stranded, self._scaled_for)
+    def solver_options(self, name: str, threads: int | None) -> dict[str, Any]:
+        """Those with which the solver's answers on these models leave room for a proof."""
+        options = tight_options(name, self._solver_gap, threads)
+        return options | wary_options(name, self.models.largest_cost)
 
     @property
-    def outgrew_scale(self) -> bool:
-        """Whether the best design is so much better than expected that the scale is too coarse."""
-        return self.value - self.unavoidable < 0.6 * (self._scaled_for - self.unavoidable)
+    def _solver_gap(self) -> float:
+        unavoidable, unit = self.models.unavoidable, self.models.scale.unit
+        return 0.5 * self.watch.tolerance(unavoidable + TARGET * unit, unavoidable) / unit
 
     @property
-    def solver_gap(self) -> float:
-        """The absolute gap, in true units, that leaves room for a proof."""
-        return 0.5 * self.watch.tolerance(self._scaled_for, self.unavoidable)
+    def upper(self) -> float:
+        """The value of the method's best design, or while it has none, of the spare one."""
+        return self._spare_value if self.design is None else self.value
 
     @property
     def proven(self) -> bool:
         if self.design is None:
             return False
-        return self.value - self.bound <= self.watch.tolerance(self.value, self.unavoidable)
+        avoidable = abs(self.value - self.models.unavoidable)  # a user's model may earn money
+        return self.value - self.bound <= self.watch.tolerance(self.value, self.value - avoidable)
 
-    @property
-    def _known(self) -> float:
-        return min(self.value, self.costing.value(self._spare))
+    def offer(self, point: Point) -> None:
+        """Cost the designs nearest to this first stage."""
+        for design in self.models.designs_near(point):
+            self._offer_design(design)
 
-    def offer(self, z: Sequence[float] | Floats) -> None:
-        """Cost the design nearest to the first-stage values ``z``."""
-        problem = self.problem
-        ranked = sorted(problem.candidates, key=lambda k: (k not in problem.forced, -z[k]))
-        self.offer_design(tuple(sorted(ranked[: problem.hubs])))
-
-    def offer_design(self, design: Design) -> None:
-        value = self.costing.value(design)
+    def _offer_design(self, design: Design) -> None:
+        value = self.models.value(design)
         if value < self.value:
             self.design, self.value = design, value
-        self.watch.report(self.value, self.bound)
+            self.watch.report(self.value, self.bound)
 
-    def prove(self, bound: float | None) -> None:
-        """Enter a solver's bound, in true units. One that a known design refutes is dropped."""
-        if bound is None or not math.isfinite(bound):
+    def prove(self, scaled: float | None) -> None:
+        """Enter a solver's bound on the scaled models' objective."""
+        if scaled is None or not math.isfinite(scaled):
             return
-        noise = _NOISE * self.scale.unit + 1e-14 * self._scaled_for
-        if bound > self._known + max(100 * noise, self.solver_gap):
-            return
-        meets = bound >= self.value - noise and not self.outgrew_scale
-        self.bound = max(self.bound, min(self.value if meets else bound - noise, self._known))
+        scale, known = self.models.scale, min(self.value, self._spare_value)
+        bound, noise = scale.true(float(scaled)), _NOISE * scale.unit + 1e-14 * abs(known)
+        checked_bound(bound, known, max(100 * noise, self._solver_gap * scale.unit))
+        meets = bound >= self.value - noise and not self.models.outgrown(self.value)
+        self.bound = max(self.bound, min(self.value if meets else bound - noise, known))
         self.watch.report(bound=self.bound)
-
-    def prove_scaled(self, bound: float | None) -> None:
-        """Enter a bound on the scaled models' objective."""
-        self.prove(None if bound is None else self.scale.true(float(bound)))
 
     def outcome(self, stopped: Status | None) -> Outcome:
         """The result, if the method ended by itself or was ``stopped`` for that reason."""
         if self.design is None:
-            _log.warning("The method stopped before it had a design; this one is a swap search's.")
-        elif stopped == "interrupted" and self._known < self.value:
-            _log.warning("The method was interrupted; this design, a swap search's, is better.")
-            self.design = self._spare
-        design = self.design or self._spare
-        self.offer_design(design)
+            _log.warning("The method stopped before it had a design; this one is a quick search's.")
+            self._offer_design(self.models.spare)
+        elif stopped == "interrupted" and self._spare_value < self.value:
+            _log.warning("The method was interrupted; this design, a quick search's, is better.")
+            self._offer_design(self.models.spare)
+        assert self.design is not None
         status = "optimal" if self.proven else stopped or "feasible"
-        bound = min(self.bound, self.value)
-        return Outcome(status, design, self.value, bound, self.watch.iterations)
+        return Outcome(status, self.design, self.value, self.watch.bound, self.watch.iterations)

@@ -1,17 +1,18 @@
 """One scenario as a Pyomo model, in the form that mpi-sppy takes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from ..problem import Design, Problem, Sample
+from ..problem import Problem, Sample
 from . import upstream
+from .risk import Cost, add_scaled_cvar, add_true_cvar
 from .routes import routes_of
-from .scale import Scale
+from .scale import Scale, check_true_costs, true_unit
 
 
 def scenario_names(count: int, start: int = 0) -> list[str]:
@@ -42,6 +43,8 @@ def path_model(
     are summed in ``stranded``. That is a variable held by its bounds, because the stock L-shaped
     method miscounts a constant in the objective.
     """
+    if scale is None:
+        check_true_costs(problem)
     routes = routes_of(problem)
     usable = routes.usable(sample, s)
     flow = routes.flow[usable]
@@ -64,19 +67,18 @@ def path_model(
     elif lost := float(np.delete(routes.volume, served).sum()):
         model.stranded = pyo.Var(bounds=(lost, lost), initialize=lost)
         shares, costs = [*shares, model.stranded], np.append(costs, problem.penalty)
-    model.cost = pyo.Objective(
+    model.cost = Cost(
         expr=LinearExpression(constant=0.0, linear_coefs=costs.tolist(), linear_vars=shares)
     )
-    _finish(model, problem, scale, s)
+    upstream.attach_root_node(model, 0.0, [model.z])
+    if problem.objective.averse and scale is None:
+        dearest = problem.penalty * float(problem.network.flows.sum())
+        add_true_cvar(model, problem.objective, dearest, true_unit(problem))
+    elif problem.objective.averse and scale is not None:
+        head_start, largest = float(scale.head_start[s]), float(costs.max(initial=0.0))
+        add_scaled_cvar(model, problem.objective, scale.top, head_start, largest)
     upstream.set_probability(model, float(sample.probability[s]))
     return model
-
-
-def sample_model(
-    name: str, problem: Problem, sample: Sample, scale: Scale | None = None
-) -> pyo.ConcreteModel:
-    """A scenario creator for the names ``scenario_names(len(sample))``."""
-    return path_model(name, problem, sample, scenario_number(name), scale)
 
 
 def bundle_model(name: str, names: list[str], creator: Callable[[str], Any]) -> Any:
@@ -90,14 +92,16 @@ def light_model(name: str, problem: Problem) -> pyo.ConcreteModel:
     """The first stage alone. It has no costs, so it is fit for the tuned method only."""
     model = _first_stage(name, problem)
     model.cost = pyo.Objective(expr=0.0)
-    _finish(model, problem, None, 0)
+    upstream.attach_root_node(model, 0.0, [model.z])
+    if problem.objective.averse:
+        upstream.add_cvar(model, problem.objective)
     return model
 
 
-def load_first_stage(scenario: Any, nodes: int, design: Design, threshold: float = 0.0) -> None:
-    """Put ``design``, and CVaR's threshold if the model has one, in its first-stage variables."""
-    for k, variable in enumerate(upstream.first_stage(scenario)):
-        variable.set_value(float(k in design) if k < nodes else threshold, skip_validation=True)
+def load_first_stage(scenario: Any, point: Sequence[float]) -> None:
+    """Put these values in the first-stage variables."""
+    for variable, value in zip(upstream.first_stage(scenario), point, strict=True):
+        variable.set_value(value, skip_validation=True)
 
 
 def _first_stage(name: str, problem: Problem) -> pyo.ConcreteModel:
@@ -124,17 +128,6 @@ def _add_routing_constraints(model: pyo.ConcreteModel) -> None:
         pyo.Set(initialize=list(through), dimen=3),
         rule=lambda _, i, j, k: _total(through[i, j, k]) - model.z[k] <= 0,
     )
-
-
-def _finish(model: pyo.ConcreteModel, problem: Problem, scale: Scale | None, s: int) -> None:
-    upstream.attach_root_node(model, 0.0, [model.z])
-    if not problem.objective.averse:
-        return
-    if scale is None:
-        dearest = problem.penalty * float(problem.network.flows.sum())
-        upstream.add_cvar(model, problem.objective, dearest)
-    else:
-        upstream.add_cvar(model, problem.objective, scale.top, float(scale.head_start[s]))
 
 
 def _index(rows: Any, width: int) -> pyo.Set:

@@ -7,12 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..problem import MeanCVaR, Problem, Sample
+from ..problem import InputError, MeanCVaR, Problem, Sample
 from ..problem.arrays import Floats
 from .routes import routes_of
 
 # What the avoidable cost of a good design comes to in the solver's units.
 TARGET = 1000.0
+# For true costs, as far as HiGHS was seen to agree with enumeration: the penalty over the dearest
+# route, and with CVaR, the unit of its rows.
+_WIDEST_FOR_CVAR, _WIDEST_FOR_GAPS = 1e6, 1e10
+_LARGEST_UNIT = 2.0**30
 
 
 def least_costs(problem: Problem, sample: Sample) -> tuple[Floats, Floats]:
@@ -27,8 +31,22 @@ def least_costs(problem: Problem, sample: Sample) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
-class Scale:
-    """The true objective is ``offset + unit *`` that of the scaled models.
+class Units:
+    """The true objective is ``offset + unit *`` that of the scaled models."""
+
+    unit: float
+    offset: float
+
+    def true(self, scaled: float) -> float:
+        return self.offset + self.unit * scaled
+
+    def scaled(self, true: float) -> float:
+        return (true - self.offset) / self.unit
+
+
+@dataclass(frozen=True)
+class Scale(Units):
+    """That of our own models.
 
     They leave out the flows that no design can serve. No flow costs more than ``cap[s]`` in
     scenario s: that much already makes a design worse than a known one, so the optimum stays.
@@ -36,17 +54,9 @@ class Scale:
     All but ``offset`` and ``unit`` are in the solver's units.
     """
 
-    unit: float
-    offset: float
     cap: Floats
     head_start: Floats
     top: float
-
-    def true(self, scaled: float) -> float:
-        return self.offset + self.unit * scaled
-
-    def scaled(self, true: float) -> float:
-        return (true - self.offset) / self.unit
 
     @classmethod
     def fit(cls, problem: Problem, sample: Sample, stranded: Floats, known: float) -> Scale:
@@ -76,3 +86,40 @@ def _threshold_range(objective: MeanCVaR, above: Floats, weights: Floats, spread
     """How far the threshold can rise before that alone adds ``spread`` to the objective."""
     slope = objective.weight * (1 - weights[above > 0].sum() / (1 - objective.alpha))
     return float(spread / slope) if slope > 0 else math.inf
+
+
+def true_unit(problem: Problem) -> float:
+    """A unit in which a design that serves the flows costs at most about TARGET. It is a power of
+    2, so that dividing by it rounds nothing."""
+    usual = _dearest_route(problem) * float(problem.network.flows.sum())
+    return 2.0 ** round(math.log2(usual / TARGET)) if usual else 1.0
+
+
+def _dearest_route(problem: Problem) -> float:
+    costs = routes_of(problem).cost
+    return float(costs.max(initial=0.0)) or problem.penalty
+
+
+def check_true_costs(problem: Problem, for_gaps: bool = False) -> None:
+    """Refuse a problem that a solver would get wrong in true costs, and without a word.
+
+    ``for_gaps`` says that differences between designs' costs are wanted, as in an MMW interval.
+    """
+    averse = problem.objective.averse
+    if not (averse or for_gaps):
+        return
+    cure = "reliable-hub solve and the driver's hubs scale our own models, and have no such limit"
+    most = (_WIDEST_FOR_CVAR if averse else _WIDEST_FOR_GAPS) * _dearest_route(problem)
+    if problem.penalty > most:
+        raise InputError(
+            f"--penalty is {problem.penalty:g}, too far above the cost of any route for a solver "
+            f"to work out {'CVaR' if averse else 'gaps'} in true costs; give at most "
+            f"{10 ** math.floor(math.log10(most)):g}, which still serves every flow that has a "
+            f"route. ({cure}.)"
+        )
+    if averse and (excess := true_unit(problem) / _LARGEST_UNIT) > 1:
+        raise InputError(
+            f"The costs reach {true_unit(problem) * TARGET:.1g}, too much for a solver to work out "
+            f"CVaR in true costs; divide the flows or the distances by "
+            f"{10 ** math.ceil(math.log10(excess)):,}, as --distance-scale can. ({cure}.)"
+        )

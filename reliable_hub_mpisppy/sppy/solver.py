@@ -7,18 +7,20 @@ of a run, that name is registered with Pyomo for a solver that is set up and obe
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
-import highspy
 import pyomo.environ as pyo
+from pyomo.opt import TerminationCondition as Ending
 
 from ..problem import InputError, Status
 from ..runtime.watch import Watch
 from . import upstream
+from .highs import HIGHS, CheckedHighs
+from .scale import TARGET
 
-HIGHS = "highs"
 _ROWS_BETWEEN_CHECKS = 2000
-_PyomoHighs = pyo.SolverFactory.get_class(HIGHS)
+_WIDE = 100 * TARGET
 
 # Told of HiGHS's progress in a MIP: its bound, and a way to read variables if it has a new point.
 Listener = Callable[[float, Callable[[Any], float] | None], None]
@@ -73,6 +75,25 @@ def check_solver(name: str, needs_duals: bool = False) -> None:
         raise InputError(f"The stock L-shaped method cannot read the duals of {name}; give highs.")
 
 
+def solves_qps(name: str) -> bool:
+    """Whether the solver takes a quadratic objective over continuous variables."""
+    return name not in ("cbc", "glpk")
+
+
+def best_solution(solver: Any, model: Any) -> bool:
+    """Solve ``model`` and load its solution. False if it is infeasible."""
+    if upstream.is_persistent(solver):
+        solver.set_instance(model)
+    results = solver.solve(model, load_solutions=False)
+    ending = results.solver.termination_condition
+    if ending in (Ending.infeasible, Ending.infeasibleOrUnbounded):
+        return False
+    if not pyo.check_optimal_termination(results):
+        raise RuntimeError(f"The solver ended as '{ending}' while it costed a design.")
+    model.solutions.load_from(results)
+    return True
+
+
 def tight_options(name: str, abs_gap: float, threads: int | None) -> dict[str, Any]:
     """Options that solve a MIP to ``abs_gap``. Solvers' own gaps would pick the wrong hubs."""
     options: dict[str | None, Any] = {}
@@ -81,7 +102,13 @@ def tight_options(name: str, abs_gap: float, threads: int | None) -> dict[str, A
     if name == HIGHS:
         # Any p nodes are a feasible design, so a search for one only takes time.
         options |= {"mip_feasibility_tolerance": 1e-8, "mip_heuristic_run_feasibility_jump": False}
+        options["qp_iteration_limit"] = 10_000  # FWPH's small QPs can cycle, and only steer it
     return {key: value for key, value in options.items() if key and value is not None}
+
+
+def wary_options(name: str, largest_cost: float) -> dict[str, Any]:
+    """HiGHS's presolve cuts off the optimum of some models whose costs span many digits."""
+    return {"presolve": "off"} if name == HIGHS and largest_cost > _WIDE else {}
 
 
 def preset(name: str, options: dict[str, Any], watch: Watch | None = None) -> Callable[[], None]:
@@ -89,23 +116,20 @@ def preset(name: str, options: dict[str, Any], watch: Watch | None = None) -> Ca
     original, doc = pyo.SolverFactory.get_class(name), pyo.SolverFactory.doc(name)
     kind = original
     if name == HIGHS:
-        kind = _watched_highs(watch) if watch else _QuietHighs
+        kind = _watched_highs(watch) if watch else CheckedHighs
 
     def make(**kwargs: Any) -> Any:
         solver = kind(**kwargs)
         for key, value in options.items():
             solver.options[key] = value
+        solver.solve = _bounded(solver.solve)
         if watch:
             solver.solve = _stoppable(solver, name, watch)
         return solver
 
-    def register(factory: Any) -> None:
-        pyo.SolverFactory.register(name, doc)(factory)
-        # HiGHS keeps its first thread pool, and fails without a word if asked for another size.
-        highspy.Highs.resetGlobalScheduler(True)
-
+    register = pyo.SolverFactory.register(name, doc)
     register(make)
-    return lambda: register(original)
+    return partial(register, original)
 
 
 @contextmanager
@@ -120,6 +144,21 @@ def steered(name: str, options: dict[str, Any], watch: Watch) -> Iterator[None]:
 
 def _spelling(name: str) -> _Spelling | None:
     return _SPELLINGS.get(name.removeprefix("appsi_").split("_")[0])
+
+
+def _bounded(solve: Callable[..., Any]) -> Callable[..., Any]:
+    """mpi-sppy would keep an unbounded subproblem's earlier bound, and add it to the new ones."""
+
+    def solve_bounded(*args: Any, **kwargs: Any) -> Any:
+        results = solve(*args, **kwargs)
+        if results.solver.termination_condition in (Ending.unbounded, Ending.infeasibleOrUnbounded):
+            raise InputError(
+                "A scenario's problem is unbounded; have the scenario_creator give bounds to the "
+                "variables that it adds."
+            )
+        return results
+
+    return solve_bounded
 
 
 def _stoppable(solver: Any, name: str, watch: Watch) -> Callable[..., Any]:
@@ -141,16 +180,6 @@ def _stoppable(solver: Any, name: str, watch: Watch) -> Callable[..., Any]:
     return solve_in_time
 
 
-class _QuietHighs(_PyomoHighs):  # type: ignore[misc,valid-type]
-    """Pyomo leaves HiGHS's log on after a solve, so each change to the model prints to stdout."""
-
-    def _solve(self) -> Any:
-        try:
-            return super()._solve()
-        finally:
-            self._solver_model.setOptionValue("log_to_console", False)
-
-
 def _watched_highs(watch: Watch) -> Any:
     """Pyomo's HiGHS interface, made to look at the watch while it loads a model and solves it.
 
@@ -158,7 +187,7 @@ def _watched_highs(watch: Watch) -> Any:
     was cut short with what it has.
     """
 
-    class WatchedHighs(_QuietHighs):
+    class WatchedHighs(CheckedHighs):
         def set_instance(self, model: Any) -> None:
             super().set_instance(model)
             highs = self._solver_model

@@ -12,9 +12,10 @@ from ..runtime.watch import Watch
 from ..search.outcome import Outcome
 from . import upstream
 from .ledger import Ledger
-from .model import sample_model, scenario_names
+from .model import scenario_number
+from .models import PathModels
 from .size import check_size
-from .solver import Stopped, check, check_solver, steered, tight_options
+from .solver import Stopped, check, check_solver, steered
 
 
 @dataclass(frozen=True)
@@ -27,12 +28,11 @@ class Run:
 
     @property
     def names(self) -> list[str]:
-        return scenario_names(len(self.ledger.sample))
+        return self.ledger.models.names
 
     def scenario_creator(self, name: str) -> Any:
-        ledger = self.ledger
-        check(ledger.watch)
-        return sample_model(name, ledger.problem, ledger.sample, ledger.scale)
+        check(self.ledger.watch)
+        return self.ledger.models.build(scenario_number(name))
 
     def stop_if_done(self, stalled: bool) -> None:
         """Between iterations, on every rank: end the run at a proof, a limit or a stall."""
@@ -59,25 +59,31 @@ def run_stock(
     with together(team.comm) as everyone:
         check_solver(solver_name, method.needs_duals)
         check_size(f"--method {method.name}", problem, sample, "--method lshaped")
-        ledger = Ledger(problem, sample, watch, Team(everyone))
+        models = PathModels(problem, sample, watch, Team(everyone))
+        ledger = Ledger(models, watch)
     outcome = None
     most_ranks = 1 if method.serial else len(sample)
     with together(team.comm) as everyone, _first_ranks(everyone, most_ranks) as comm:
         if comm is not None:
-            stopped = _run_to_scale(method.solve, ledger, solver_name, comm, team.threads)
+            stopped = _run_to_scale(method.solve, models, ledger, solver_name, comm, team.threads)
             outcome = ledger.outcome(stopped)
     return team.broadcast(outcome)  # type: ignore[return-value]
 
 
 def _run_to_scale(
-    method: Callable[[Run], None], ledger: Ledger, solver_name: str, comm: Any, threads: int
+    method: Callable[[Run], None],
+    models: PathModels,
+    ledger: Ledger,
+    solver_name: str,
+    comm: Any,
+    threads: int,
 ) -> Status | None:
     """Run the method, and again if its best design shows that the costs were scaled too coarsely.
 
     Returns the limit that stopped it, if any.
     """
     while True:
-        options = tight_options(solver_name, ledger.solver_gap / ledger.scale.unit, threads)
+        options = ledger.solver_options(solver_name, threads)
         try:
             with (
                 upstream.silenced(),
@@ -88,9 +94,9 @@ def _run_to_scale(
         except Stopped as stop:
             if stop.reason:
                 return stop.reason
-        if ledger.proven or not ledger.outgrew_scale:
+        if ledger.proven or not models.outgrown(ledger.value):
             return None
-        ledger.fit_scale()
+        models.fit_scale(ledger.value)
 
 
 @contextmanager

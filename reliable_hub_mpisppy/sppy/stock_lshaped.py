@@ -33,7 +33,7 @@ class MasterLog:
         point = [variable.value for variable in method.root_vars]
         self._ledger.watch.iterations += 1
         self._ledger.offer(point)
-        self._ledger.prove_scaled(upstream.lshaped_bound(method))
+        self._ledger.prove(upstream.lshaped_bound(method))
         key = tuple(round(value, 6) for value in point)
         self._seen[key] += 1
         return self._seen[key] > 3

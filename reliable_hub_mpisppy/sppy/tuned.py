@@ -89,8 +89,13 @@ class TunedLShaped(upstream.LShapedMethod):
     def _load(self, iteration: int, design: Design, value: float, bound: float | None) -> None:
         upstream.set_lshaped_progress(self, iteration, -math.inf if bound is None else bound)
         self.incumbent = value
+        z = [float(k in design) for k in range(len(self.problem.network))]
+        self.load(z + [0.0] * self.problem.objective.averse)
+
+    def load(self, point: Sequence[float]) -> None:
+        """Put this first stage in the scenario models."""
         for scenario in self.local_scenarios.values():
-            load_first_stage(scenario, len(self.problem.network), design)
+            load_first_stage(scenario, point)
 
 
 def solve_tuned(

@@ -12,11 +12,13 @@ from contextlib import contextmanager, redirect_stdout
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.benders.benders_cuts import solver_dual_sign_convention
 
 from ..problem import MeanCVaR
+from ..problem.arrays import Floats
 
 with redirect_stdout(io.StringIO()):
     import mpisppy
@@ -55,7 +57,15 @@ with _no_log_files():
     from mpisppy.spopt import SPOpt
     from mpisppy.utils import config, cvar, xhat_eval  # noqa: F401
     from mpisppy.utils.cfg_vanilla import extension_adder
-    from mpisppy.utils.sputils import attach_root_node, create_EF, is_persistent
+    from mpisppy.utils.proper_bundler import ProperBundler
+    from mpisppy.utils.sputils import (
+        attach_root_node,
+        create_EF,
+        is_persistent,
+        option_string_to_dict,
+        translate_solver_options,
+    )
+    from mpisppy.utils.sputils import find_active_objective as objective_of
 
 __all__ = [
     "FWPH",
@@ -72,6 +82,9 @@ __all__ = [
     "extension_adder",
     "global_toc",
     "is_persistent",
+    "objective_of",
+    "option_string_to_dict",
+    "translate_solver_options",
 ]
 
 
@@ -171,22 +184,44 @@ def set_probability(scenario: Any, value: float | None) -> None:
     scenario._mpisppy_probability = "uniform" if value is None else value
 
 
-def add_cvar(scenario: Any, objective: MeanCVaR, top: float, head_start: float = 0.0) -> None:
-    """Apply mpi-sppy's CVaR transform, with the threshold kept in ``0..top``.
+def stated_probabilities(scenarios: Sequence[Any]) -> Floats:
+    """Those that a creator has given its models, before a method holds them."""
+    stated = [getattr(scenario, "_mpisppy_probability", "uniform") for scenario in scenarios]
+    return np.array([1 / len(stated) if q == "uniform" else pyo.value(q) for q in stated], float)
 
-    Left free, the threshold makes the L-shaped master and Lagrangian subproblems unbounded.
-    ``head_start`` counts towards the scenario's excess over the threshold, but not to its mean.
-    """
-    cost = scenario.cost.expr
+
+def extend_first_stage(scenario: Any, variable: Any) -> None:
+    """Add a variable, indexed or not, to the end of a scenario model's first stage."""
+    root = scenario._mpisppy_node_list[0]
+    root.nonant_list.append(variable)
+    root.nonant_vardata_list.extend(variable.values() if variable.is_indexed() else [variable])
+
+
+def add_cvar(scenario: Any, objective: MeanCVaR) -> tuple[Any, Any, Any]:
+    """Apply mpi-sppy's CVaR transform. Returns the threshold, the excess over it, and its row."""
     cvar.add_cvar(
         scenario,
         cvar_weight=objective.weight,
         cvar_alpha=objective.alpha,
         cvar_mean_weight=objective.mean_weight,
     )
-    threshold, excess = scenario._mpisppy_cvar_eta, scenario._mpisppy_cvar_excess
-    threshold.bounds, threshold.value = (0.0, top), 0.0
-    scenario._mpisppy_cvar_excess_con.set_value(excess + threshold - cost >= head_start)
+    return (
+        cvar_threshold(scenario),
+        scenario._mpisppy_cvar_excess,
+        scenario._mpisppy_cvar_excess_con,
+    )
+
+
+def cvar_threshold(scenario: Any) -> Any:
+    return scenario._mpisppy_cvar_eta
+
+
+def unbundled(creator: Any, keywords: Mapping[str, Any]) -> tuple[Any, Mapping[str, Any]]:
+    """The module's own creator and keywords, which the driver may have wrapped to make bundles."""
+    bundler = getattr(creator, "__self__", None)
+    if isinstance(bundler, ProperBundler):
+        return bundler.module.scenario_creator, bundler.original_kwargs
+    return creator, keywords
 
 
 def set_rho(method: Any, values: Sequence[float]) -> None:

@@ -99,6 +99,7 @@ def test_a_matrix_of_flags_is_read_in_every_form(names, kind):
     ("names", "down", "meant"),
     [
         ("012", [[1, 2], [], [0]], FLAGS),
+        (["1", "2", "12"], "12", [[False, False, True]]),
         ("012", [[0, 1]], [[True, True, False]]),
         ("123", [[1, 2, 3]], [[True] * 3]),
         ("123", [1, "2,3"], [FLAGS[2], FLAGS[0]]),
@@ -113,8 +114,8 @@ def test_numbers_that_name_nodes_stay_names(names, down, meant):
 @pytest.mark.parametrize(
     ("names", "make", "words"),
     [
-        ("123", lambda: Scenarios("12"), "scenarios are '12'"),
-        ("123", lambda: Regions("12", [0.1, 0.1]), "regions are '12'"),
+        ("123", lambda: Scenarios("12"), "'12', which is not a node"),
+        ("123", lambda: Regions("12", [0.1, 0.1]), "2 probabilities for 1 region"),
         ("123", lambda: Scenarios(12), "scenarios are 12"),
         ("123", lambda: Scenarios({"1": 0.9, "2": 0.1}), "a dict"),
         ("123", lambda: Scenarios({"1", "2"}, [0.9, 0.1]), "no order"),

@@ -25,8 +25,8 @@ def driver(monkeypatch, tmp_path, capfd):
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
     restore_solver = preset("highs", {})
 
-    def run(*args, name="generic_cylinders"):
-        words = [name, "--module-name", "reliable_hub_mpisppy.plugin", *map(str, args)]
+    def run(*args, name="generic_cylinders", module="reliable_hub_mpisppy.plugin"):
+        words = [name, "--module-name", module, *map(str, args)]
         monkeypatch.setattr(sys, "argv", words)
         run.names = runpy.run_module(f"mpisppy.{name}", run_name="__main__")
         return capfd.readouterr().out

@@ -31,7 +31,9 @@ def kept_sets(what: str, down: Any, weighted: bool) -> tuple[DownSet, ...]:
         down = down.toarray()
     if isinstance(down, np.ndarray):
         down = down.tolist()
-    if isinstance(down, str | bytes) or not isinstance(down, Iterable):
+    if isinstance(down, str):  # the names of one set, and not a set for each character
+        down = [down]
+    if isinstance(down, bytes) or not isinstance(down, Iterable):
         raise InputError(f"The {what.lower()}s are {down!r}; {_FORMS}.")
     if isinstance(down, Set) and weighted and len(down) > 1 and not hasattr(down, "mapping"):
         raise InputError(f"The {what.lower()}s are a set, which has no order; give a list.")
