@@ -8,6 +8,10 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Never
 
+from .analysis.damage import named_damage
+from .analysis.outages import Outage
+from .analysis.report import Report, report_settings
+from .analysis.routing import Route
 from .methods import comparison, solving
 from .methods.comparison import Failure
 from .methods.ignored import warn_of_ignored
@@ -15,17 +19,13 @@ from .methods.settings import Settings, with_method
 from .problem import InputError, Problem, Solution
 from .problem.checks import suggestion
 from .problem.network import Names
+from .readers.stored_result import named_design
 from .reports import folder
-from .reports.damage import named_damage
 from .reports.files import RESULT_FILES, OutputFolder
-from .reports.outages import Outage
-from .reports.report import Report, report_settings
-from .reports.routing import Route
-from .reports.stored import named_design
 from .reports.summary import summary
 from .reports.unserved import warn_of_unserved
-from .runtime.team import Team
-from .search.expectation import TooLarge
+from .runtime.processors import Processors
+from .search.costing.exact import TooLarge
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,11 +90,11 @@ def solve(
     Under ``mpiexec`` every rank must make the call, and every rank gets the result.
     """
     settings = with_method(problem, _settings("solve", locals(), unknown))
-    wishes, team = report_settings(evpi, extra_time), Team.world(settings.threads)
-    if team.leader:
+    wishes, processors = report_settings(evpi, extra_time), Processors.world(settings.threads)
+    if processors.leader:
         warn_of_ignored(settings, also_used=_FOR_REPORTS)
-    solution = solving.solve(problem, settings, team)
-    if team.leader:
+    solution = solving.solve(problem, settings, processors)
+    if processors.leader:
         warn_of_unserved([(problem, solution.design)])
     return Result.of(solution, **wishes)
 
@@ -128,11 +128,11 @@ def compare(
     if "method" in unknown:
         raise InputError("compare has no option 'method'. Did you mean 'methods'?")
     shared = _settings("compare", locals(), unknown)
-    runs, team = comparison.variants(methods, shared), Team.world(shared.threads)
-    if team.leader:
+    runs, processors = comparison.variants(methods, shared), Processors.world(shared.threads)
+    if processors.leader:
         warn_of_ignored(shared, runs.values(), also_used=_FOR_REPORTS)
-    rows = comparison.compare(problem, runs, team)
-    if team.leader:
+    rows = comparison.compare(problem, runs, processors)
+    if processors.leader:
         warn_of_unserved([(problem, row.design) for row in rows if isinstance(row, Solution)])
     return [row if isinstance(row, Failure) else Result.of(row) for row in rows]
 
@@ -173,7 +173,7 @@ def evaluate(
         result = Result.of_outage(problem, design, damage, **wishes)
     else:
         try:
-            solution = solving.evaluate(problem, design, Team(None, checked.threads or 1))
+            solution = solving.evaluate(problem, design, Processors(None, checked.threads or 1))
         except TooLarge as error:
             raise InputError(f"{error} It does so for given hubs too: solve with --open.") from None
         result = Result.of(solution, down=None, **wishes)

@@ -12,15 +12,16 @@ import sys
 from functools import lru_cache
 from typing import Any
 
-from .driver import configuration, extensive, preparation, wheel
-from .driver.job import Job, Source
-from .loading import problem_from
 from .methods.scenario_sets import scenario_set
 from .methods.settings import Settings
+from .options.loading import problem_from
 from .problem import InputError, Problem, Sample
 from .problem.sampling import draws
-from .sppy import answers, upstream
-from .sppy.model import path_model, scenario_names, scenario_number
+from .sppy import upstream
+from .sppy.driver import configuration, extensive, preparation, wheel
+from .sppy.driver.job import Job, Source
+from .sppy.models import answers
+from .sppy.models.path import path_model, scenario_names, scenario_number
 
 # The latest problem and job: two of the drivers' calls do not pass on what they are about.
 _latest: dict[str, Any] = {}

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from reliable_hub_mpisppy import Problem, read_network, solve
-from reliable_hub_mpisppy.options import OPTIONS
+from reliable_hub_mpisppy.options.declared import OPTIONS
 from tests.commands import ROOT, SEARCH_PATH
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -90,6 +90,6 @@ def test_other_models_on_cab(data, model, objective, hubs):
     assert result.objective == pytest.approx(objective, abs=1e-6)
 
 
-def test_the_classical_design_under_heavy_failures(data):
+def test_the_no_failures_design_under_heavy_failures(data):
     problem = Problem(network(data, "cab25.txt", 25), 3, failures=Bernoulli(0.3))
     assert evaluate(problem, "4,12,18").objective == pytest.approx(1362.652973, abs=1e-6)

@@ -14,17 +14,20 @@ LAYERS = [
     "sppy",
     "methods",
     "readers",
+    "analysis",
     "reports",
     "options",
-    "config_file",
-    "loading",
     "api",
-    "driver",
+    "driver",  # sppy/driver/, which stands behind the plugin
     "plugin",
     "cli",
     "__init__",
     "__main__",
 ]
+
+
+def layer(parts):
+    return "driver" if tuple(parts[:2]) == ("sppy", "driver") else parts[0]
 
 
 def imports(path):
@@ -34,18 +37,17 @@ def imports(path):
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import):
             others |= {alias.name.split(".")[0] for alias in node.names}
+        elif isinstance(node, ast.ImportFrom) and node.level == 0:
+            others.add(node.module.split(".")[0])
         elif isinstance(node, ast.ImportFrom):
-            names = [node.module.split(".")[0]] if node.module else [a.name for a in node.names]
-            if node.level == 0:
-                others.update(names)
-            elif node.level == len(folders) + 1:
-                own.update(names)
+            base = [*folders[: len(folders) + 1 - node.level], *(node.module or "").split(".")]
+            own |= {layer([*filter(None, base), alias.name]) for alias in node.names}
     return own, others
 
 
 def parts():
     for path in PACKAGE.rglob("*.py"):
-        yield path, path.relative_to(PACKAGE).parts[0].removesuffix(".py"), *imports(path)
+        yield path, layer(path.relative_to(PACKAGE).with_suffix("").parts), *imports(path)
 
 
 def test_imports_point_down():

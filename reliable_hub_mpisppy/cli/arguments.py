@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NoReturn
 
-from ..config_file import ConfigFile, Texts, read_config
-from ..options import GROUPS, Given, Option
+from ..options.config_file import ConfigFile, Texts, read_config
+from ..options.declared import GROUPS, Given, Option
 from ..problem import InputError
 from ..problem.checks import suggestion
-from ..runtime.team import Team
+from ..runtime.processors import Processors
 from ..version import VERSION
 
 _log = logging.getLogger(__name__)
@@ -27,7 +27,7 @@ class Command:
 
     help: str
     groups: Sequence[str]
-    run: Callable[[Given, Team], None]
+    run: Callable[[Given, Processors], None]
     own: Sequence[Option] = field(default_factory=tuple)
     without: Sequence[str] = ()
 
@@ -88,11 +88,13 @@ def parse(argv: Sequence[str], commands: Mapping[str, Command]) -> tuple[Command
     return replace(commands[name], run=partial(_run_with, config, texts, commands[name])), given
 
 
-def _run_with(config: ConfigFile, typed: Texts, command: Command, given: Given, team: Team) -> None:
+def _run_with(
+    config: ConfigFile, typed: Texts, command: Command, given: Given, processors: Processors
+) -> None:
     if idle := config.for_driver_alone:
         _log.info("%s: only mpi-sppy's driver uses %s.", config.path, ", ".join(idle))
     try:
-        command.run(given, team)
+        command.run(given, processors)
     except InputError as error:
         raise config.locate(error, typed) from None
 

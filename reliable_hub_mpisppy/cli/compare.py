@@ -3,16 +3,16 @@
 import logging
 from collections.abc import Sequence
 
-from ..loading import problem_from
 from ..methods.comparison import DEFAULT_METHODS, Failure, compare, variants
 from ..methods.ignored import warn_of_ignored
-from ..options import METHOD_GROUPS, PROBLEM_GROUPS, Given, Option, settings_from
+from ..options.declared import METHOD_GROUPS, PROBLEM_GROUPS, Given, Option, settings_from
+from ..options.loading import problem_from
 from ..problem import InputError, Solution
 from ..reports.files import OutputFolder, csv_text, json_text
 from ..reports.text import amount, duration, names, percent, table
 from ..reports.unserved import warn_of_unserved
 from ..runtime import interrupts
-from ..runtime.team import Team
+from ..runtime.processors import Processors
 from .arguments import Command
 from .output import on_leader, output_folder, print_json, print_text, with_sources
 from .progress import Progress
@@ -23,14 +23,14 @@ _COLUMNS = ("method", "status", "objective", "lower_bound", "gap", "iterations",
 _log = logging.getLogger(__name__)
 
 
-def run(given: Given, team: Team) -> None:
+def run(given: Given, processors: Processors) -> None:
     settings = settings_from(given)
     runs = variants(given.get("methods", DEFAULT_METHODS), settings)
     problem = problem_from(given)
-    folder = output_folder(given, team, _FILES)
+    folder = output_folder(given, processors, _FILES)
     warn_of_ignored(settings, runs.values(), given=given)
     with Progress(given.get("quiet", False)) as progress:
-        rows = compare(problem, runs, team, progress)
+        rows = compare(problem, runs, processors, progress)
     failures = [row for row in rows if isinstance(row, Failure)]
     if len(failures) == len(rows):
         refused = all(row.refused for row in failures)
@@ -38,7 +38,7 @@ def run(given: Given, team: Team) -> None:
     warn_of_unserved([(problem, row.design) for row in rows if isinstance(row, Solution)])
     rows = [row if isinstance(row, Failure) else with_sources(row, given) for row in rows]
     with interrupts.caught():
-        on_leader(team, lambda: _show(rows, given, folder))
+        on_leader(processors, lambda: _show(rows, given, folder))
 
 
 def _show(rows: Sequence[Solution | Failure], given: Given, folder: OutputFolder | None) -> None:

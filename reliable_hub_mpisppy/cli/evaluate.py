@@ -3,12 +3,12 @@
 import logging
 from typing import Any
 
-from ..loading import network_from, problem_from, source_settings
-from ..options import OPTIONS, PROBLEM_GROUPS, Given, Option
+from ..options.declared import OPTIONS, PROBLEM_GROUPS, Given, Option
+from ..options.loading import network_from, problem_from, source_settings
 from ..problem import InputError
+from ..readers.stored_result import named_design
 from ..reports.files import RESULT_FILES
-from ..reports.stored import named_design
-from ..runtime.team import Team
+from ..runtime.processors import Processors
 from .arguments import Command
 from .output import output_folder, present
 
@@ -23,7 +23,7 @@ _WISHES = ("down", "evpi", "extra_time", "seed")
 _log = logging.getLogger(__name__)
 
 
-def run(given: Given, team: Team) -> None:
+def run(given: Given, processors: Processors) -> None:
     if (path := given.get("network", "")).endswith("result.json"):
         raise InputError(f"{path} holds no network; name the network, and add --open {path}.")
     network = network_from(given)
@@ -33,13 +33,13 @@ def run(given: Given, team: Team) -> None:
             f"--open names {len(design)} hubs, but --hubs is {given['hubs']}; drop --hubs."
         )
     problem = problem_from(given | {"hubs": len(design), "open": network.named(design)}, network)
-    folder = output_folder(given, team, RESULT_FILES)
+    folder = output_folder(given, processors, RESULT_FILES)
     from ..api import evaluate  # brings numba
 
     wishes = {name: given[name] for name in _WISHES if name in given}
-    result = evaluate(problem, threads=given.get("threads", team.threads), **wishes)
+    result = evaluate(problem, threads=given.get("threads", processors.threads), **wishes)
     _note_differences(stored, source_settings(given) | result.settings, given["open"])
-    present(result, given, team, folder)
+    present(result, given, processors, folder)
 
 
 def _note_differences(stored: dict[str, Any], used: dict[str, Any], path: str) -> None:

@@ -5,22 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from ..loading import adjusted, context_from, failures_from, problem_from, reading_from
-from ..options import PROBLEM_GROUPS, Given
+from ..options.declared import PROBLEM_GROUPS, Given
+from ..options.loading import adjusted, context_from, failures_from, problem_from, reading_from
 from ..problem import Network, Problem
 from ..problem.arrays import Floats
 from ..problem.failures.unstated import Unstated
 from ..readers.doubts import shortcut_share
 from ..readers.parts import Parts
 from ..reports import text
-from ..runtime.team import Team
+from ..runtime.processors import Processors
 from .arguments import Command
 from .output import print_json, print_text
 
 _SHOWN_NAMES = 8
 
 
-def run(given: Given, team: Team) -> None:
+def run(given: Given, processors: Processors) -> None:
     with context_from(given).logged(warnings=given.get("json", False)) as context:
         reading = reading_from(given, context)
         network = adjusted(reading.network, given)
@@ -42,9 +42,9 @@ def run(given: Given, team: Team) -> None:
         "guesses": context.guesses,
         "warnings": context.warnings,
     }
-    if team.leader and given.get("json"):
+    if processors.leader and given.get("json"):
         print_json(facts)
-    elif team.leader:
+    elif processors.leader:
         print_text(_summary(facts))
 
 

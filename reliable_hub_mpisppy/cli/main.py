@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ..problem import InputError
 from ..runtime.ending import fail
-from ..runtime.team import Team
+from ..runtime.processors import Processors
 from . import compare, evaluate, inspect, solve, sweep
 from .arguments import Finished, parse
 
@@ -23,29 +23,31 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status 0 with a result, 2 for bad input or options, 1 for anything else."""
-    team = Team.world()
+    processors = Processors.world()
     try:
         command, given = parse(sys.argv[1:] if argv is None else argv, COMMANDS)
-        _route_notes(team, given.get("quiet", False))
-        command.run(given, Team.world(given.get("threads")))
+        _route_notes(processors, given.get("quiet", False))
+        command.run(given, Processors.world(given.get("threads")))
     except Finished as finished:
-        if team.leader:
+        if processors.leader:
             print(finished)
     except InputError as error:
-        return fail(team, f"error: {error}", 2)
+        return fail(processors, f"error: {error}", 2)
     except KeyboardInterrupt:
-        return fail(team, "Stopped before there was a result.", 1)
+        return fail(processors, "Stopped before there was a result.", 1)
     except BrokenPipeError:  # the reader left, as head does; Python must not flush to it again
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return fail(team, "", 1)
+        return fail(processors, "", 1)
     except Exception:
-        return fail(team, traceback.format_exc().rstrip(), 1)
+        return fail(processors, traceback.format_exc().rstrip(), 1)
     return 0
 
 
-def _route_notes(team: Team, quiet: bool) -> None:
+def _route_notes(processors: Processors, quiet: bool) -> None:
     """Notes and warnings go to the leader's stderr."""
     logger = logging.getLogger("reliable_hub_mpisppy")
-    logger.handlers = [logging.StreamHandler(sys.stderr) if team.leader else logging.NullHandler()]
+    logger.handlers = [
+        logging.StreamHandler(sys.stderr) if processors.leader else logging.NullHandler()
+    ]
     logger.setLevel(logging.WARNING if quiet else logging.INFO)
     logger.propagate = False

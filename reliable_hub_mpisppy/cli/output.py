@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from ..loading import source_settings
-from ..options import Given
+from ..options.declared import Given
+from ..options.loading import source_settings
 from ..problem import InputError, Solution
 from ..reports.files import OutputFolder, json_text
 from ..runtime import interrupts
-from ..runtime.team import Team
+from ..runtime.processors import Processors
 
 T = TypeVar("T")
 
@@ -35,34 +35,36 @@ def print_text(text: str) -> None:
     print(text, flush=True)
 
 
-def on_leader(team: Team, job: Callable[[], T]) -> T | None:
+def on_leader(processors: Processors, job: Callable[[], T]) -> T | None:
     """Run ``job`` on the leader while the others wait. Its refusal is raised on every rank."""
     result = refusal = None
-    if team.leader:
+    if processors.leader:
         try:
             result = job()
         except InputError as error:
             refusal = error
-    if refusal := team.broadcast(refusal):
+    if refusal := processors.broadcast(refusal):
         raise refusal
     return result
 
 
-def output_folder(given: Given, team: Team, names: Iterable[str]) -> OutputFolder | None:
+def output_folder(
+    given: Given, processors: Processors, names: Iterable[str]
+) -> OutputFolder | None:
     """The leader's checked ``--out``, which is to get the files ``names``; else None."""
     if "out" not in given:
         return None
     inputs = [value for value in given.values() if isinstance(value, str)]
-    return on_leader(team, lambda: OutputFolder(given["out"], names, inputs))
+    return on_leader(processors, lambda: OutputFolder(given["out"], names, inputs))
 
 
 def present(
-    solution: Solution, given: Given, team: Team, folder: OutputFolder | None = None
+    solution: Solution, given: Given, processors: Processors, folder: OutputFolder | None = None
 ) -> None:
     """Print the summary or the JSON, and fill ``folder``. Ctrl-C cuts the VSS and EVPI short."""
     # These bring numba, which --help and a refusal of bad input need not wait for.
+    from ..analysis.report import Report
     from ..reports.folder import write_all
-    from ..reports.report import Report
     from ..reports.summary import summary
 
     def show() -> None:
@@ -78,4 +80,4 @@ def present(
                 _log.info("Wrote %s to %s.", ", ".join(p.name for p in written), folder.path)
 
     with interrupts.caught():
-        on_leader(team, show)
+        on_leader(processors, show)

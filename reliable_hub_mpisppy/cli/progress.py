@@ -6,13 +6,13 @@ import time
 from typing import Self
 
 from ..problem.solution import relative_gap
-from ..runtime.watch import Watch
+from ..runtime.monitor import SolveMonitor
 
 _INTERVAL = 0.2  # seconds between redraws, and before the first
 
 
 class Progress:
-    """A listener for a solve's watch. It is silent when told to be, or off a terminal."""
+    """A listener for a solve's monitor. It is silent when told to be, or off a terminal."""
 
     def __init__(self, quiet: bool = False) -> None:
         self._shown = False
@@ -26,17 +26,17 @@ class Progress:
         if self._shown:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
-    def __call__(self, watch: Watch) -> None:
+    def __call__(self, monitor: SolveMonitor) -> None:
         if not self._enabled or time.monotonic() < self._due:
             return
         self._due, self._shown = time.monotonic() + _INTERVAL, True
-        gap = relative_gap(watch.incumbent, watch.bound)
+        gap = relative_gap(monitor.incumbent, monitor.bound)
         parts = [
-            f"{watch.seconds:.0f} s",
-            "" if watch.incumbent is None else f"best {watch.incumbent:,.7g}",
-            "" if watch.bound is None else f"bound {watch.bound:,.7g}",
+            f"{monitor.seconds:.0f} s",
+            "" if monitor.incumbent is None else f"best {monitor.incumbent:,.7g}",
+            "" if monitor.bound is None else f"bound {monitor.bound:,.7g}",
             "" if gap is None else f"gap {gap:.2%}",
-            watch.stage,
+            monitor.stage,
         ]
         line = "  ".join(filter(None, parts))[: shutil.get_terminal_size().columns - 1]
         # The cursor goes back to the start, so that a note overwrites this line cleanly.

@@ -7,17 +7,17 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from ..loading import network_from, problem_from
 from ..methods.ignored import warn_of_ignored
 from ..methods.settings import Settings, with_method
-from ..options import METHOD_GROUPS, OPTIONS, PROBLEM_GROUPS, Given, Option, settings_from
+from ..options.declared import METHOD_GROUPS, OPTIONS, PROBLEM_GROUPS, Given, Option, settings_from
+from ..options.loading import network_from, problem_from
 from ..problem import InputError, Problem, Solution
 from ..reports.files import SWEEP_FILES, OutputFolder
 from ..reports.sweep import SWEPT, sweep_table, write_tables
 from ..reports.unserved import warn_of_unserved
 from ..runtime import interrupts
-from ..runtime.team import Team
-from ..runtime.watch import Watch
+from ..runtime.monitor import SolveMonitor
+from ..runtime.processors import Processors
 from .arguments import Command
 from .output import on_leader, output_folder, print_json, print_text, with_sources
 from .progress import Progress
@@ -25,24 +25,28 @@ from .progress import Progress
 _log = logging.getLogger(__name__)
 
 
-def run(given: Given, team: Team) -> None:
+def run(given: Given, processors: Processors) -> None:
     settings, network = settings_from(given), network_from(given)
     keys = [key for key in SWEPT if key in given]
     grid = [dict(zip(keys, values, strict=True)) for values in product(*(given[k] for k in keys))]
     problems = [problem_from(given | point, network) for point in grid]
-    folder = output_folder(given, team, SWEEP_FILES)
+    folder = output_folder(given, processors, SWEEP_FILES)
     warn_of_ignored(settings, [with_method(one, settings) for one in problems], given=given)
     rows: list[Solution] = []
     refusals: list[tuple[Given, InputError]] = []
 
     # Ranks take one row each and then meet, so the leader always holds all that is finished.
     # A second Ctrl-C gives up the row in hand; ranks cannot agree on that, so it ends their job.
-    with interrupts.caught(), nullcontext() if team.comm else suppress(KeyboardInterrupt):
-        for start in range(0, len(problems), team.size):
-            at = start + team.rank
+    with interrupts.caught(), nullcontext() if processors.comm else suppress(KeyboardInterrupt):
+        for start in range(0, len(problems), processors.size):
+            at = start + processors.rank
             label = f"row {at + 1} of {len(problems)}"
-            mine = _row(problems[at], settings, given, team, label) if at < len(problems) else None
-            answers, stops = zip(*team.gather((mine, interrupts.requested())), strict=True)
+            mine = (
+                _row(problems[at], settings, given, processors, label)
+                if at < len(problems)
+                else None
+            )
+            answers, stops = zip(*processors.gather((mine, interrupts.requested())), strict=True)
             for k, answer in enumerate(answers, start):
                 if isinstance(answer, InputError):
                     refusals.append((grid[k], answer))
@@ -61,26 +65,26 @@ def run(given: Given, team: Team) -> None:
         _log.warning("Interrupted after %d of %d rows.", len(rows), len(problems))
     with interrupts.caught():
         warn_of_unserved([(row.problem, row.design) for row in rows])
-        on_leader(team, lambda: _show(rows, given, folder))
+        on_leader(processors, lambda: _show(rows, given, folder))
 
 
 def _row(
-    problem: Problem, settings: Settings, given: Given, team: Team, label: str
+    problem: Problem, settings: Settings, given: Given, processors: Processors, label: str
 ) -> dict[str, Any] | InputError:
     """A solution's fields but its problem, which every rank has; or why there is none."""
     # These bring numba, which --help and a refusal of bad input need not wait for.
     from ..methods.solving import solve
-    from ..search.expectation import ExactCosting, TooLarge
+    from ..search.costing.exact import ExactCosting, TooLarge
 
-    def listen(watch: Watch) -> None:
-        stage, watch.stage = watch.stage, f"{label}  {watch.stage}"
-        progress(watch)
-        watch.stage = stage
+    def listen(monitor: SolveMonitor) -> None:
+        stage, monitor.stage = monitor.stage, f"{label}  {monitor.stage}"
+        progress(monitor)
+        monitor.stage = stage
 
     try:
-        with Progress(given.get("quiet", False) or not team.leader) as progress:
+        with Progress(given.get("quiet", False) or not processors.leader) as progress:
             # On a copy, so that the n x n tables which a problem caches go when its row is done.
-            solution = solve(problem.changed(), settings, team.alone(), listen)
+            solution = solve(problem.changed(), settings, processors.alone(), listen)
     except InputError as refusal:
         return refusal
     if solution.cvar is None and "cvar_weight" in given:  # weight 0 is an end of the trade-off

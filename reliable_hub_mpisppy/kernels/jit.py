@@ -123,8 +123,10 @@ def _numba_type(hint: Any) -> Any:
 def _fingerprint(path: Path) -> str:
     """Changes with the source of a module of kernels, and of those that it imports."""
     source = path.read_text(encoding="utf-8")
-    names = re.findall(r"^from \.(\w+) import", source, flags=re.MULTILINE)
-    imported = [_fingerprint(path.with_name(f"{name}.py")) for name in names]
+    imported = [
+        _fingerprint(path.parents[len(dots) - 1].joinpath(*name.split(".")).with_suffix(".py"))
+        for dots, name in re.findall(r"^from (\.+)([\w.]+) import", source, flags=re.MULTILINE)
+    ]
     return hashlib.sha256("".join([source, *imported]).encode()).hexdigest()
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from ..problem import InputError, Problem, Scenarios, Solution
 from ..problem.checks import choice
 from ..runtime import interrupts
-from ..runtime.team import Team
+from ..runtime.monitor import SolveMonitor
+from ..runtime.processors import Processors
 from ..runtime.together import together
-from ..runtime.watch import Watch
 from .registry import METHODS
 from .scenario_sets import scenario_set
 from .settings import MASTERS, Settings
@@ -77,36 +77,41 @@ def _variant(label: str, settings: Settings) -> Settings:
 def compare(
     problem: Problem,
     runs: dict[str, Settings],
-    team: Team,
-    listener: Callable[[Watch], None] | None = None,
+    processors: Processors,
+    listener: Callable[[SolveMonitor], None] | None = None,
 ) -> list[Solution | Failure]:
     """A row for each of ``runs``, with its label as its ``method``. Every rank calls this."""
     rows: list[Solution | Failure] = []
 
-    def listen(watch: Watch) -> None:
+    def listen(monitor: SolveMonitor) -> None:
         if listener:
-            stage, watch.stage = watch.stage, f"{label}  {watch.stage}"
-            listener(watch)
-            watch.stage = stage
+            stage, monitor.stage = monitor.stage, f"{label}  {monitor.stage}"
+            listener(monitor)
+            monitor.stage = stage
 
     with interrupts.caught():
         for label, settings in runs.items():
             try:
-                with together(team.comm) as comm:
-                    solution = _solve(problem, settings, Team(comm, team.threads), listen)
+                with together(processors.comm) as comm:
+                    solution = _solve(
+                        problem, settings, Processors(comm, processors.threads), listen
+                    )
                 rows.append(replace(solution, method=label))
             except InputError as refusal:
                 rows.append(Failure(label, str(refusal), refused=True))
             except Exception as fault:
                 rows.append(Failure(label, f"{type(fault).__name__}: {fault}", refused=False))
-            if any(team.gather(interrupts.requested())):
+            if any(processors.gather(interrupts.requested())):
                 _log.warning("Interrupted in method %d of %d.", len(rows), len(runs))
                 break
     return rows
 
 
 def _solve(
-    problem: Problem, settings: Settings, team: Team, listener: Callable[[Watch], None]
+    problem: Problem,
+    settings: Settings,
+    processors: Processors,
+    listener: Callable[[SolveMonitor], None],
 ) -> Solution:
     from .solving import evaluate, solve  # brings numba
 
@@ -115,7 +120,7 @@ def _solve(
     own = replace(settings, num_scens=None, replications=None)
     own = own if settings.method == "exact" else settings
     if drawn is None or settings.method not in ("exact", "saa"):
-        return solve(problem, own, team, listener)
+        return solve(problem, own, processors, listener)
 
     # These two work on a failure model, so they get the other methods' sample as one.
     sample = scenario_set(problem, settings)
@@ -125,8 +130,8 @@ def _solve(
         )
     down = [problem.network.named(tuple(np.flatnonzero(row))) for row in sample.down]
     listed = problem.changed(failures=Scenarios(down, sample.probability.tolist()))
-    solution = solve(listed, own, team, listener)
-    whole = evaluate(problem, solution.design, team)
+    solution = solve(listed, own, processors, listener)
+    whole = evaluate(problem, solution.design, processors)
     return replace(
         solution,
         problem=problem,

@@ -1,16 +1,18 @@
 """``--method ef``: mpi-sppy's extensive form. It is one MIP, so the first rank solves it alone."""
 
 from ..problem import Problem
-from ..runtime.team import Team
-from ..runtime.watch import Watch
+from ..runtime.monitor import SolveMonitor
+from ..runtime.processors import Processors
 from ..search.outcome import Outcome
-from ..sppy.extensive import solve_extensive_form
-from ..sppy.stock import Method, run_stock
+from ..sppy.runs.extensive import solve_extensive_form
+from ..sppy.runs.stock import Method, run_stock
 from .scenario_sets import scenario_set
 from .settings import Settings
 
 
-def run(problem: Problem, settings: Settings, watch: Watch, team: Team) -> Outcome:
+def run(
+    problem: Problem, settings: Settings, monitor: SolveMonitor, processors: Processors
+) -> Outcome:
     sample = scenario_set(problem, settings)
     method = Method("ef", solve_extensive_form, serial=True)
-    return run_stock(method, problem, sample, watch, team, settings.solver_name)
+    return run_stock(method, problem, sample, monitor, processors, settings.solver_name)

@@ -3,17 +3,19 @@
 from functools import partial
 
 from ..problem import Problem
-from ..runtime.team import Team
-from ..runtime.watch import Watch
+from ..runtime.monitor import SolveMonitor
+from ..runtime.processors import Processors
 from ..search.outcome import Outcome
-from ..sppy.hedging import solve_by_hedging
-from ..sppy.stock import Method, run_stock
+from ..sppy.runs.hedging import solve_by_hedging
+from ..sppy.runs.stock import Method, run_stock
 from .scenario_sets import scenario_set
 from .settings import Settings
 
 
-def run(problem: Problem, settings: Settings, watch: Watch, team: Team) -> Outcome:
+def run(
+    problem: Problem, settings: Settings, monitor: SolveMonitor, processors: Processors
+) -> Outcome:
     sample = scenario_set(problem, settings)
     solve = partial(solve_by_hedging, name=settings.method, default_rho=settings.default_rho)
     method = Method(settings.method, solve)
-    return run_stock(method, problem, sample, watch, team, settings.solver_name)
+    return run_stock(method, problem, sample, monitor, processors, settings.solver_name)

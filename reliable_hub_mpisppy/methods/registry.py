@@ -1,6 +1,6 @@
 """The methods by name. They load on use, as they bring numba and Pyomo.
 
-A method's module has ``run(problem, settings, watch, team) -> Outcome``, which every rank calls.
+A module has ``run(problem, settings, monitor, processors) -> Outcome``, which every rank calls.
 It may have ``defaults(problem, settings) -> Settings``, to fill in what the user left open.
 """
 

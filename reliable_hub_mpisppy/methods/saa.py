@@ -9,11 +9,11 @@ from scipy.special import stdtrit
 from ..problem import Problem, SaaEstimates, Status
 from ..problem.arrays import Floats
 from ..problem.sampling import SAMPLERS, Stream
-from ..runtime.team import Team
-from ..runtime.watch import Watch
+from ..runtime.monitor import SolveMonitor
+from ..runtime.processors import Processors
 from ..search.outcome import Outcome
 from ..search.selection import Selection
-from ..sppy.tuned import solve_tuned
+from ..sppy.runs.tuned import solve_tuned
 from .settings import Settings
 
 _DEFAULTS = {"num_scens": 30, "replications": 10, "evaluation_scens": 2000, "sampling": "lhs"}
@@ -25,12 +25,16 @@ def defaults(_problem: Problem, settings: Settings) -> Settings:
     return replace(settings, **unset)  # type: ignore[arg-type]
 
 
-def run(problem: Problem, settings: Settings, watch: Watch, team: Team) -> Outcome:
-    replications = _replicate(problem, settings, watch, team)
-    watch.stage = "choosing and evaluating"
-    watch.report()
+def run(
+    problem: Problem, settings: Settings, monitor: SolveMonitor, processors: Processors
+) -> Outcome:
+    replications = _replicate(problem, settings, monitor, processors)
+    monitor.stage = "choosing and evaluating"
+    monitor.report()
     designs = list(dict.fromkeys(outcome.design for outcome in replications))
-    selection = Selection(problem, settings.evaluation_scens or 0, settings.seed, watch, team)
+    selection = Selection(
+        problem, settings.evaluation_scens or 0, settings.seed, monitor, processors
+    )
     design, terms = selection.choose(designs, exactly=settings.select == "exact")
     value = None if terms is None else terms.value(problem.objective)
     estimates = _estimates(
@@ -38,7 +42,9 @@ def run(problem: Problem, settings: Settings, watch: Watch, team: Team) -> Outco
     )
     cut_short = selection.cut_short or len(replications) != settings.replications
     return Outcome(
-        status=_status([outcome.status for outcome in replications], cut_short, watch, team),
+        status=_status(
+            [outcome.status for outcome in replications], cut_short, monitor, processors
+        ),
         design=design,
         objective=estimates.upper if value is None else value,
         bound=None,
@@ -48,23 +54,25 @@ def run(problem: Problem, settings: Settings, watch: Watch, team: Team) -> Outco
     )
 
 
-def _replicate(problem: Problem, settings: Settings, watch: Watch, team: Team) -> list[Outcome]:
+def _replicate(
+    problem: Problem, settings: Settings, monitor: SolveMonitor, processors: Processors
+) -> list[Outcome]:
     """Solve each replication on one thread of one rank, so that their number changes nothing."""
     count, size = settings.replications or 0, settings.num_scens or 0
     draw = SAMPLERS[settings.sampling or "iid"]
     reserve = (1 - _SOLVING_SHARE) * (settings.time_limit or 0.0)
 
     def solve(m: int) -> Outcome | None:
-        left = watch.remaining - reserve
-        if m >= 2 and (left <= 0 or watch.expired()):  # a variance needs two
+        left = monitor.remaining - reserve
+        if m >= 2 and (left <= 0 or monitor.expired()):  # a variance needs two
             return None
-        watch.stage = f"replication {m + 1} of {count}"
-        turns = math.ceil((count - m) / (team.size * team.threads))
+        monitor.stage = f"replication {m + 1} of {count}"
+        turns = math.ceil((count - m) / (processors.size * processors.threads))
         sample = draw(problem.hazards, size, settings.seed, Stream.REPLICATION, m).merged()
-        part = watch.part(max(left, 0.0) / turns)
-        return solve_tuned(problem, sample, part, Team(), settings.cuts, settings.master)
+        part = monitor.part(max(left, 0.0) / turns)
+        return solve_tuned(problem, sample, part, Processors(), settings.cuts, settings.master)
 
-    return [outcome for outcome in team.map(solve, range(count)) if outcome is not None]
+    return [outcome for outcome in processors.map(solve, range(count)) if outcome is not None]
 
 
 def _estimates(
@@ -100,9 +108,11 @@ def _estimates(
     )
 
 
-def _status(statuses: list[Status], cut_short: bool, watch: Watch, team: Team) -> Status:
+def _status(
+    statuses: list[Status], cut_short: bool, monitor: SolveMonitor, processors: Processors
+) -> Status:
     """The gravest limit that any replication met."""
     if cut_short:
-        statuses = [*statuses, *team.gather(watch.expired() or "time_limit")]
+        statuses = [*statuses, *processors.gather(monitor.expired() or "time_limit")]
     limits: list[Status] = ["interrupted", "time_limit", "iteration_limit"]
     return next((limit for limit in limits if limit in statuses), "estimated")

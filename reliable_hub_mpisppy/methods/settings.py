@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ..problem import Problem
 from ..problem.checks import InputError, choice, number, whole
 from ..problem.sampling import SAMPLERS
-from ..runtime.watch import Limits
+from ..runtime.monitor import Limits
 from .registry import METHODS
 
 CUT_NAMES = ("single", "scenario", "origin")

@@ -8,10 +8,10 @@ from typing import Any
 from ..problem import Design, Problem, Solution
 from ..problem.solution import relative_gap
 from ..runtime import interrupts
-from ..runtime.crew import Crew
-from ..runtime.team import Team
-from ..runtime.watch import Watch
-from ..search.expectation import Assessment, ExactCosting
+from ..runtime.monitor import SolveMonitor
+from ..runtime.pool import WorkerPool
+from ..runtime.processors import Processors
+from ..search.costing.exact import Assessment, ExactCosting
 from ..search.outcome import Outcome
 from .registry import METHODS
 from .settings import Settings, with_method
@@ -20,38 +20,38 @@ from .settings import Settings, with_method
 def solve(
     problem: Problem,
     settings: Settings,
-    team: Team | None = None,
-    listener: Callable[[Watch], None] | None = None,
+    processors: Processors | None = None,
+    listener: Callable[[SolveMonitor], None] | None = None,
 ) -> Solution:
-    """Every rank of ``team`` (by default, of the job) calls this, and gets the same answer."""
-    team = team or Team.world(settings.threads)
-    settings = replace(with_method(problem, settings), threads=team.threads)
+    """Every rank of ``processors`` (by default, of the job) calls this, and gets the answer."""
+    processors = processors or Processors.world(settings.threads)
+    settings = replace(with_method(problem, settings), threads=processors.threads)
     method = import_module(f"{__package__}.{METHODS[settings.method].module}")
     if hasattr(method, "defaults"):
         settings = method.defaults(problem, settings)
     if settings.num_scens is not None and settings.sampling is None:
         settings = replace(settings, sampling="iid")
-    team.gather(None)  # start the clocks together, after any compiling
+    processors.gather(None)  # start the clocks together, after any compiling
     with interrupts.caught():
-        watch = Watch(settings.limits, listener if team.leader else None)
-        outcome: Outcome = method.run(problem, settings, watch, team)
-        watch.report(outcome.objective, outcome.bound)
-        seconds = watch.seconds
-        crew = Crew(team)
-        costing = ExactCosting(problem, crew)
-        assessment = crew.run(lambda: costing.assess(outcome.design, outcome.terms))
-    seconds, history, bound = team.broadcast((seconds, watch.history, watch.bound))
+        monitor = SolveMonitor(settings.limits, listener if processors.leader else None)
+        outcome: Outcome = method.run(problem, settings, monitor, processors)
+        monitor.report(outcome.objective, outcome.bound)
+        seconds = monitor.seconds
+        pool = WorkerPool(processors)
+        costing = ExactCosting(problem, pool)
+        assessment = pool.run(lambda: costing.assess(outcome.design, outcome.terms))
+    seconds, history, bound = processors.broadcast((seconds, monitor.history, monitor.bound))
     outcome = replace(outcome, bound=None if outcome.bound is None else bound)
     solution = _solution(problem, settings.method, outcome, assessment, seconds, asdict(settings))
     return replace(solution, history=history)
 
 
-def evaluate(problem: Problem, design: Design, team: Team | None = None) -> Solution:
+def evaluate(problem: Problem, design: Design, processors: Processors | None = None) -> Solution:
     """The exact cost of ``design`` under the problem's failure model."""
-    watch = Watch()
-    costing = ExactCosting(problem, Crew(team and team.alone()))
+    monitor = SolveMonitor()
+    costing = ExactCosting(problem, WorkerPool(processors and processors.alone()))
     outcome = Outcome("evaluated", design, costing.value(design), None)
-    return _solution(problem, "evaluate", outcome, costing.assess(design), watch.seconds, {})
+    return _solution(problem, "evaluate", outcome, costing.assess(design), monitor.seconds, {})
 
 
 def _solution(

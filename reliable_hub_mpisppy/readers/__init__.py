@@ -5,9 +5,9 @@ layout (``matrix``, ``long``, ``nodes``, ``benchmark``), to a network (``joining
 """
 
 from .context import Context
+from .failure_tables import load_regions, load_scenarios, read_regions, read_scenarios
 from .networks import Reading, load_network, read_network
 from .numbers import parse_probability
-from .outages import load_regions, load_scenarios, read_regions, read_scenarios
 from .text import read_text
 
 __all__ = [

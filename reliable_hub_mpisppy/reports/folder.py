@@ -6,12 +6,12 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .damage import LINK
+from ..analysis.damage import LINK
+from ..analysis.outages import Outage
+from ..analysis.report import Report
+from ..analysis.routing import Route
 from .files import RESULT_FILES, OutputFolder, csv_text, json_text
 from .geojson import geojson_text
-from .outages import Outage
-from .report import Report
-from .routing import Route
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

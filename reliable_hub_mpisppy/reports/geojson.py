@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
+from ..analysis.report import Report
 from .files import MAKER
-from .report import Report
 
 Position = list[float]  # longitude, latitude
 

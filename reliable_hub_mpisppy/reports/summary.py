@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Iterator
 
+from ..analysis.report import Report
+from ..analysis.scope import on_sample, true_objective
 from ..problem import SaaEstimates, Solution
 from ..problem.arrays import Floats
-from .report import Report
-from .scope import on_sample, true_objective
 from .summary_tables import hubs_table, incidents_table, rerouted_table
 from .text import amount, counted, duration, names, percent, rise, table
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .report import Report
-from .routing import Routing
+from ..analysis.report import Report
+from ..analysis.routing import Routing
 from .text import amount, names, percent, rise, table
 
 _SHOWN_ROUTES = 10

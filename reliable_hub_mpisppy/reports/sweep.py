@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from ..analysis.scope import on_sample
 from ..problem import Solution
 from .files import OutputFolder, csv_text, json_text
-from .scope import on_sample
 from .text import amount, duration, names, percent, table
 
 # The settings that can be swept, as they are called in tables and figures.

@@ -6,35 +6,35 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from .team import Team
+from .processors import Processors
 
 _PATIENCE = 2.0  # seconds that a failed rank waits for the others to fail too
 _TAG = 911
 
 
-def fail(team: Team, message: str, status: int) -> int:
+def fail(processors: Processors, message: str, status: int) -> int:
     """If every rank calls this, it returns ``status`` on each. Otherwise it aborts the job.
 
     The other ranks may be in any collective call, so word goes to them point to point.
     """
-    comm = team.comm
+    comm = processors.comm
     if comm is None:
         _say(message)
         return status
-    others = [rank for rank in range(team.size) if rank != team.rank]
+    others = [rank for rank in range(processors.size) if rank != processors.rank]
     notices = [comm.isend(status, rank, _TAG) for rank in others]
-    failed = {team.rank: status}
+    failed = {processors.rank: status}
 
     def all_have_failed() -> bool:
         for rank in others:
             if rank not in failed and comm.iprobe(rank, _TAG):
                 failed[rank] = comm.recv(source=rank, tag=_TAG)
-        return len(failed) == team.size
+        return len(failed) == processors.size
 
     everyone = _within(_PATIENCE, all_have_failed)
-    if not everyone and min(failed) < team.rank:  # that rank speaks, and ends the job
+    if not everyone and min(failed) < processors.rank:  # that rank speaks, and ends the job
         everyone = _within(5 * _PATIENCE, all_have_failed)
-    if not everyone or team.leader:
+    if not everyone or processors.leader:
         _say(message)
     if not everyone:
         _abort(comm, status)

@@ -5,11 +5,11 @@ import numpy as np
 from ..problem import Design, Problem
 from ..problem.arrays import Floats
 from ..problem.sampling import Stream, draws
-from ..runtime.crew import Crew
-from ..runtime.team import Team
-from ..runtime.watch import Watch
-from .costing import SampleCosting
-from .expectation import ExactCosting, TooLarge
+from ..runtime.monitor import SolveMonitor
+from ..runtime.pool import WorkerPool
+from ..runtime.processors import Processors
+from .costing.exact import ExactCosting, TooLarge
+from .costing.sample import SampleCosting
 from .outcome import Terms
 
 _CHUNK = 125  # scenarios that are drawn and costed together
@@ -23,11 +23,13 @@ class Selection:
     Once time is up, it does only what a result needs, and sets ``cut_short``.
     """
 
-    def __init__(self, problem: Problem, size: int, seed: int, watch: Watch, team: Team) -> None:
+    def __init__(
+        self, problem: Problem, size: int, seed: int, monitor: SolveMonitor, processors: Processors
+    ) -> None:
         self._problem, self._size, self._seed = problem, size, seed
-        self._watch, self._team, self._crew = watch, team, Crew(team)
-        self._exact = ExactCosting(problem, self._crew)
-        self._began = watch.seconds
+        self._monitor, self._processors, self._pool = monitor, processors, WorkerPool(processors)
+        self._exact = ExactCosting(problem, self._pool)
+        self._began = monitor.seconds
         self.cut_short = False
 
     def choose(self, designs: list[Design], exactly: bool) -> tuple[Design, Terms | None]:
@@ -54,7 +56,7 @@ class Selection:
         return objective.scores(self._fresh_costs([design], Stream.EVALUATION)[0], threshold)
 
     def _is_late(self) -> bool:
-        return bool(self._watch.expired()) and self._watch.seconds > self._began + _GRACE
+        return bool(self._monitor.expired()) and self._monitor.seconds > self._began + _GRACE
 
     def _exact_terms(self, designs: list[Design]) -> list[Terms]:
         """Those of as many designs as there is time for; none if any is out of reach."""
@@ -69,7 +71,7 @@ class Selection:
             except TooLarge:
                 return []
 
-        known = self._crew.run(lead)
+        known = self._pool.run(lead)
         self.cut_short |= 0 < len(known) < len(designs)
         return known
 
@@ -84,7 +86,7 @@ class Selection:
             costing = SampleCosting(problem, sample)
             return np.array([costing.costs(design)[0] for design in designs])
 
-        costs = np.hstack(self._team.map(chunk, indices[::_CHUNK]))
+        costs = np.hstack(self._processors.map(chunk, indices[::_CHUNK]))
         self.cut_short |= costs.shape[1] < self._size
         return costs
 

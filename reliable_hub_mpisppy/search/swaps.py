@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..kernels.outages import addition_savings
+from ..kernels.costing.outage_costs import addition_savings
 from ..problem import Design
 from ..problem.arrays import Flags, Floats, Ints
-from ..runtime.crew import Crew
-from ..runtime.watch import Watch
-from .costing import Costing
+from ..runtime.monitor import SolveMonitor
+from ..runtime.pool import WorkerPool
+from .costing.sample import Costing
 
 _TRIED = 2  # the best-looking replacements for a hub that are costed exactly
 _SLACK = 0.01  # a replacement may look this much worse than the hub, as the guide is not exact
@@ -20,17 +20,19 @@ _SWAP_WORK = 2e9  # flows x nodes x hubs looked at in one go; a large network's 
 
 
 class SwapSearch:
-    """Keeps the best design seen, and tells the watch of it. Stops when the watch expires.
+    """Keeps the best design seen, and tells the monitor of it. Stops when the monitor expires.
 
-    With a ``crew``, every rank builds it and the leader uses it. ``start`` comes first.
+    With a ``pool``, every rank builds it and the leader uses it. ``start`` comes first.
     """
 
-    def __init__(self, costing: Costing, watch: Watch, crew: Crew | None = None) -> None:
+    def __init__(
+        self, costing: Costing, monitor: SolveMonitor, pool: WorkerPool | None = None
+    ) -> None:
         self._costing = costing
         self.problem = costing.problem
-        self._watch = watch
-        self._crew = crew or Crew()
-        self._crew.learn(self._savings_in)
+        self._monitor = monitor
+        self._pool = pool or WorkerPool()
+        self._pool.register(self._savings_in)
         self._allowed = np.zeros(len(self.problem.network), dtype=np.bool_)
         self._allowed[list(self.problem.candidates)] = True
         self._settled: set[Design] = set()
@@ -53,7 +55,7 @@ class SwapSearch:
         if (value, design) >= (self.value, self.design):
             return False
         self.design, self.value = design, value
-        self._watch.report(incumbent=value)
+        self._monitor.report(incumbent=value)
         return True
 
     def improve(self, start: Design | None = None) -> None:
@@ -62,7 +64,7 @@ class SwapSearch:
         self.offer(design)
         idle = 0
         for _ in range(math.ceil(_SWAP_WORK / len(self._allowed) ** 3)):
-            if design in self._settled or self._watch.expired():
+            if design in self._settled or self._monitor.expired():
                 break
             better = self._replace(design, design[self._turn % len(design)])
             design, idle, self._turn = better or design, 0 if better else idle + 1, self._turn + 1
@@ -85,7 +87,11 @@ class SwapSearch:
         rest = tuple(k for k in design if k != hub)
         savings = self._savings(rest, *self._costing.outages(rest))
         for k in np.argsort(-savings, kind="stable")[: _TRIED + 1].tolist():
-            if k != hub and savings[k] >= (1 - _SLACK) * savings[hub] and not self._watch.expired():
+            if (
+                k != hub
+                and savings[k] >= (1 - _SLACK) * savings[hub]
+                and not self._monitor.expired()
+            ):
                 swapped = _design([*rest, k])
                 if self._costing.value(swapped) < self._costing.value(design):
                     return swapped
@@ -94,7 +100,7 @@ class SwapSearch:
     def _savings(self, hubs: Design, down: Flags, weight: Floats) -> Floats:
         """What each node would save as one more hub; minus infinity if it cannot be one."""
         n = len(self._allowed)
-        count = 0 if self._watch.expired() else int(_GUIDE_WORK / (n * n * len(down)))
+        count = 0 if self._monitor.expired() else int(_GUIDE_WORK / (n * n * len(down)))
         origins = np.sort(self._busiest[: max(count, _FEWEST_ORIGINS)])
         indices = np.array(hubs, dtype=np.int64)
         down = np.ascontiguousarray(down)
@@ -102,7 +108,7 @@ class SwapSearch:
         shares = [
             (down[at : at + step], weight[at : at + step]) for at in range(0, len(down), step)
         ]
-        parts = self._crew.map(self._savings_in, shares, indices, origins)
+        parts = self._pool.map(self._savings_in, shares, indices, origins)
         savings = np.where(self._allowed, np.sum(parts, axis=0), -np.inf)
         savings[indices] = -np.inf
         return savings

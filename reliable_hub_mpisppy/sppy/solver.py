@@ -1,7 +1,7 @@
 """The Pyomo solver behind mpi-sppy's own methods: its options, and stopping it in time.
 
 mpi-sppy makes its solvers by name, in many places and often without options. So for the length
-of a run, that name is registered with Pyomo for a solver that is set up and obeys the watch.
+of a run, that name is registered with Pyomo for a solver that is set up and obeys the monitor.
 """
 
 import math
@@ -14,10 +14,10 @@ import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition as Ending
 
 from ..problem import InputError, Status
-from ..runtime.watch import Watch
+from ..runtime.monitor import SolveMonitor
 from . import upstream
 from .highs import HIGHS, CheckedHighs
-from .scale import TARGET
+from .models.scale import TARGET
 
 _ROWS_BETWEEN_CHECKS = 2000
 _WIDE = 100 * TARGET
@@ -55,9 +55,9 @@ class Stopped(BaseException):
         self.reason = reason
 
 
-def check(watch: Watch) -> None:
+def check(monitor: SolveMonitor) -> None:
     """Raise ``Stopped`` if time is up or Ctrl-C was pressed."""
-    if reason := watch.expired():
+    if reason := monitor.expired():
         raise Stopped(reason)
 
 
@@ -111,20 +111,22 @@ def wary_options(name: str, largest_cost: float) -> dict[str, Any]:
     return {"presolve": "off"} if name == HIGHS and largest_cost > _WIDE else {}
 
 
-def preset(name: str, options: dict[str, Any], watch: Watch | None = None) -> Callable[[], None]:
+def preset(
+    name: str, options: dict[str, Any], monitor: SolveMonitor | None = None
+) -> Callable[[], None]:
     """Make new solvers of this name start with ``options``. Returns what undoes that."""
     original, doc = pyo.SolverFactory.get_class(name), pyo.SolverFactory.doc(name)
     kind = original
     if name == HIGHS:
-        kind = _watched_highs(watch) if watch else CheckedHighs
+        kind = _monitored_highs(monitor) if monitor else CheckedHighs
 
     def make(**kwargs: Any) -> Any:
         solver = kind(**kwargs)
         for key, value in options.items():
             solver.options[key] = value
         solver.solve = _bounded(solver.solve)
-        if watch:
-            solver.solve = _stoppable(solver, name, watch)
+        if monitor:
+            solver.solve = _stoppable(solver, name, monitor)
         return solver
 
     register = pyo.SolverFactory.register(name, doc)
@@ -133,9 +135,9 @@ def preset(name: str, options: dict[str, Any], watch: Watch | None = None) -> Ca
 
 
 @contextmanager
-def steered(name: str, options: dict[str, Any], watch: Watch) -> Iterator[None]:
+def steered(name: str, options: dict[str, Any], monitor: SolveMonitor) -> Iterator[None]:
     """Within the block, solvers of this name have ``options`` and raise ``Stopped`` in time."""
-    undo = preset(name, options, watch)
+    undo = preset(name, options, monitor)
     try:
         yield
     finally:
@@ -161,33 +163,33 @@ def _bounded(solve: Callable[..., Any]) -> Callable[..., Any]:
     return solve_bounded
 
 
-def _stoppable(solver: Any, name: str, watch: Watch) -> Callable[..., Any]:
+def _stoppable(solver: Any, name: str, monitor: SolveMonitor) -> Callable[..., Any]:
     solve, spelling = solver.solve, _spelling(name)
 
     def solve_in_time(*args: Any, **kwargs: Any) -> Any:
-        check(watch)
-        if name != HIGHS and spelling and watch.remaining < math.inf:
-            solver.options[spelling.time_limit] = math.ceil(watch.remaining)
+        check(monitor)
+        if name != HIGHS and spelling and monitor.remaining < math.inf:
+            solver.options[spelling.time_limit] = math.ceil(monitor.remaining)
         try:
             results = solve(*args, **kwargs)
         except Exception:
-            check(watch)  # a solve that was cut short may have nothing to load
+            check(monitor)  # a solve that was cut short may have nothing to load
             raise
         if not pyo.check_optimal_termination(results) and not hasattr(solver, "listener"):
-            check(watch)
+            check(monitor)
         return results
 
     return solve_in_time
 
 
-def _watched_highs(watch: Watch) -> Any:
-    """Pyomo's HiGHS interface, made to look at the watch while it loads a model and solves it.
+def _monitored_highs(monitor: SolveMonitor) -> Any:
+    """Pyomo's HiGHS interface, made to look at the monitor while it loads a model and solves it.
 
     A solver that is given a ``listener`` attribute reports to it, and returns from a solve that
     was cut short with what it has.
     """
 
-    class WatchedHighs(CheckedHighs):
+    class MonitoredHighs(CheckedHighs):
         def set_instance(self, model: Any) -> None:
             super().set_instance(model)
             highs = self._solver_model
@@ -199,14 +201,14 @@ def _watched_highs(watch: Watch) -> Any:
 
         def _add_constraints(self, rows: list[Any]) -> None:
             for start in range(0, len(rows), _ROWS_BETWEEN_CHECKS):
-                check(watch)
+                check(monitor)
                 super()._add_constraints(rows[start : start + _ROWS_BETWEEN_CHECKS])
 
         def _solve(self) -> Any:
             # For an LP, HiGHS counts the time of all earlier solves too; the callbacks stop it.
             is_mip = self._solver_model.getInfo().mip_node_count >= 0
             earlier = 0.0 if is_mip else self._solver_model.getRunTime()
-            self._solver_model.setOptionValue("time_limit", watch.remaining + earlier + 1e-3)
+            self._solver_model.setOptionValue("time_limit", monitor.remaining + earlier + 1e-3)
             return super()._solve()
 
         def _tell_bound(self, event: Any) -> None:
@@ -217,7 +219,7 @@ def _watched_highs(watch: Watch) -> Any:
             self.listener(-math.inf, lambda variable: float(point[column[id(variable)]]))
 
     def interrupt_if_expired(event: Any) -> None:
-        if watch.expired():
+        if monitor.expired():
             event.interrupt()
 
-    return WatchedHighs
+    return MonitoredHighs

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from reliable_hub_mpisppy import InputError
-from reliable_hub_mpisppy.options import Given
+from reliable_hub_mpisppy.options.declared import Given
 
 NAMES = {
     "cab25.txt": "CAB25",

@@ -7,10 +7,10 @@ import time
 import numpy as np
 
 from reliable_hub_mpisppy import Problem
-from reliable_hub_mpisppy.kernels.cluster_search import RECORD
-from reliable_hub_mpisppy.search.cluster_tree import TABLE_MEMORY
-from reliable_hub_mpisppy.search.cluster_worker import ClusterWorker, Stack
-from reliable_hub_mpisppy.search.clustering import Clusters
+from reliable_hub_mpisppy.kernels.clusters.search import RECORD
+from reliable_hub_mpisppy.search.bounds.clustering import Clusters
+from reliable_hub_mpisppy.search.branching.cluster_tree import TABLE_MEMORY
+from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker, Stack
 
 from .cases import NAMES, case
 from .runs import agree, seconds, solved, table, times

@@ -3,7 +3,7 @@
 import numpy as np
 
 from reliable_hub_mpisppy import Bernoulli, LinkFailures, MeanCVaR, Network, Regions, solve
-from reliable_hub_mpisppy.loading import problem_from
+from reliable_hub_mpisppy.options.loading import problem_from
 
 from .cases import case
 from .runs import seconds, table, times

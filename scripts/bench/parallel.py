@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 from unittest import mock
 
-from reliable_hub_mpisppy.options import Given
-from reliable_hub_mpisppy.runtime.crew import Crew
-from reliable_hub_mpisppy.runtime.team import Team
+from reliable_hub_mpisppy.options.declared import Given
+from reliable_hub_mpisppy.runtime.pool import WorkerPool
+from reliable_hub_mpisppy.runtime.processors import Processors
 
 from .cases import case
 from .runs import agree, command, percent, seconds, solved, table, times
@@ -62,7 +62,7 @@ class _Round:
 def _prediction(given: Given) -> list[str]:
     """Time each item of a run on one rank, and deal the items out as many ranks would."""
     rounds: list[_Round] = []
-    owner = Team if "replications" in given else Crew
+    owner = Processors if "replications" in given else WorkerPool
     original = owner.map
 
     def metered(self: Any, task: Callable[..., Any], items: Sequence[Any], *args: Any) -> Any:

@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from reliable_hub_mpisppy import solve
-from reliable_hub_mpisppy.loading import problem_from
 from reliable_hub_mpisppy.methods.settings import flag
-from reliable_hub_mpisppy.options import Given, settings_from
+from reliable_hub_mpisppy.options.declared import Given, settings_from
+from reliable_hub_mpisppy.options.loading import problem_from
 from reliable_hub_mpisppy.problem import Solution
 
 Run = dict[str, Any]

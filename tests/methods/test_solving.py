@@ -1,4 +1,4 @@
-"""A method's bound reaches the result as the watch has judged it."""
+"""A method's bound reaches the result as the monitor has judged it."""
 
 import pytest
 

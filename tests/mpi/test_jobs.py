@@ -31,13 +31,13 @@ INTERRUPTED = """
 import signal, sys
 from mpi4py import MPI
 from reliable_hub_mpisppy.cli.main import main
-from reliable_hub_mpisppy.runtime.watch import Watch
-report, pressed = Watch.report, []
-def report_and_press(watch, *args, **kwargs):
-    if MPI.COMM_WORLD.rank == 1 and watch.iterations == 2 and not pressed:
+from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
+report, pressed = SolveMonitor.report, []
+def report_and_press(monitor, *args, **kwargs):
+    if MPI.COMM_WORLD.rank == 1 and monitor.iterations == 2 and not pressed:
         pressed.append(signal.raise_signal(signal.SIGINT))
-    report(watch, *args, **kwargs)
-Watch.report = report_and_press
+    report(monitor, *args, **kwargs)
+SolveMonitor.report = report_and_press
 sys.exit(main(sys.argv[1:]))
 """
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from reliable_hub_mpisppy import Bernoulli, LinkFailures, Network, Problem, read_network, solve
-from reliable_hub_mpisppy.loading import problem_from
+from reliable_hub_mpisppy.options.loading import problem_from
 from reliable_hub_mpisppy.problem import Parameters
 from tests.reports.running import command
 

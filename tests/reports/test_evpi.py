@@ -9,8 +9,9 @@ import pytest
 from pytest import approx
 
 from reliable_hub_mpisppy import solve
-from reliable_hub_mpisppy.reports import evpi, foresight, report, wait_and_see
-from reliable_hub_mpisppy.reports.bounded_mean import mean_interval
+from reliable_hub_mpisppy.analysis import report
+from reliable_hub_mpisppy.analysis.evpi import estimate, foresight, wait_and_see
+from reliable_hub_mpisppy.analysis.evpi.bounded_mean import mean_interval
 from tests import truth
 from tests.cases import as_problem, indices, odd_case
 
@@ -89,7 +90,7 @@ def test_the_interval_holds_despite_a_rare_and_costly_outage(name, solves_kept):
     "models", [("nodes", "regions"), ("nodes", "scenarios"), ("links",), ("regions", "links")]
 )
 def test_strata_and_draws_agree_with_odd_cases(models, splits, monkeypatch, solves_kept):
-    monkeypatch.setattr(evpi, "all_scenarios", lambda _hazards: None)
+    monkeypatch.setattr(estimate, "all_scenarios", lambda _hazards: None)
     monkeypatch.setattr(wait_and_see, "_SPLITS", splits)
     for seed in range(4):
         case = odd_case(seed, models, nodes=4 if "links" in models else 6, hubs=2 + seed % 2)

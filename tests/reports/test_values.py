@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from reliable_hub_mpisppy import evaluate, solve
-from reliable_hub_mpisppy.reports import foresight, report
+from reliable_hub_mpisppy.analysis import report
+from reliable_hub_mpisppy.analysis.evpi import foresight
 from tests import truth
 from tests.cases import as_problem, indices, names, odd_case
 
@@ -40,9 +41,9 @@ def test_the_vss_is_that_of_a_best_design_without_failures(models, averse):
     for seed in range(5):
         case = failing_case(seed, models, nodes=6, averse=averse)
         vss = solve(as_problem(case), method="exact", extra_time=AMPLE).vss
-        calm, classical = without_failures(case), indices(vss.hubs)
-        assert truth.value(calm, classical) == approx(truth.optimum(calm)[0])
-        assert vss.objective == approx(truth.value(case, classical))
+        intact, no_failures = without_failures(case), indices(vss.hubs)
+        assert truth.value(intact, no_failures) == approx(truth.optimum(intact)[0])
+        assert vss.objective == approx(truth.value(case, no_failures))
         true = vss.objective - truth.optimum(case)[0]
         assert (vss.low, vss.high) == approx((true, true), abs=2e-6 * vss.objective)
 
@@ -57,8 +58,8 @@ def test_without_a_proof_the_vss_is_a_bracket_that_holds(seed):
         true, slack = vss.objective - truth.optimum(case)[0], 1e-9 * vss.objective
         assert vss.low - slack <= true <= vss.high + slack
         assert vss.saving == approx(vss.objective - result.expected_cost)
-        calm = without_failures(case)
-        assert truth.value(calm, indices(vss.hubs)) == approx(truth.optimum(calm)[0])
+        intact = without_failures(case)
+        assert truth.value(intact, indices(vss.hubs)) == approx(truth.optimum(intact)[0])
 
 
 @pytest.mark.parametrize("models", MODELS)
@@ -96,9 +97,9 @@ def test_ctrl_c_turns_the_evpi_into_a_bracket_that_holds(monkeypatch):
 def test_the_extras_wait_until_read_and_keep_to_the_time(seconds, limit, allowed, monkeypatch):
     asked, real = [], report.solve_without_failures
 
-    def noting(problem, seconds, team):
+    def noting(problem, seconds, processors):
         asked.append(seconds)
-        return real(problem, seconds, team)
+        return real(problem, seconds, processors)
 
     monkeypatch.setattr(report, "solve_without_failures", noting)
     result = solve(as_problem(failing_case(0, ("nodes",))), time_limit=limit)

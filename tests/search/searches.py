@@ -13,14 +13,16 @@ import pytest
 from reliable_hub_mpisppy import solve
 from reliable_hub_mpisppy.problem.sampling import SAMPLERS, Stream, draws
 from reliable_hub_mpisppy.runtime.bounds import InvalidBound
-from reliable_hub_mpisppy.runtime.watch import Watch
-from reliable_hub_mpisppy.search import backup, cluster_tree, proof
-from reliable_hub_mpisppy.search.cluster_worker import ClusterWorker
-from reliable_hub_mpisppy.search.costing import SampleCosting
-from reliable_hub_mpisppy.search.expectation import ExactCosting
+from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
+from reliable_hub_mpisppy.search import proof
+from reliable_hub_mpisppy.search.bounds import backup
+from reliable_hub_mpisppy.search.branching import cluster_tree
+from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
+from reliable_hub_mpisppy.search.branching.tree import Tree
+from reliable_hub_mpisppy.search.costing.exact import ExactCosting
+from reliable_hub_mpisppy.search.costing.sample import SampleCosting
 from reliable_hub_mpisppy.search.outcome import Terms
 from reliable_hub_mpisppy.search.swaps import SwapSearch
-from reliable_hub_mpisppy.search.tree import Tree
 from tests.cases import as_problem, indices, listed
 
 __all__ = ["InvalidBound"]
@@ -70,7 +72,7 @@ def _turns(patch, length=4.0):
     """The clock counts iterations, so that the turns are the same on any machine."""
     _lp(patch)
     _node_by_node(patch)
-    patch.setattr(Watch, "seconds", property(lambda watch: float(watch.iterations)))
+    patch.setattr(SolveMonitor, "seconds", property(lambda monitor: float(monitor.iterations)))
     patch.setattr(proof, "_MOST_TURN", length)
 
 
@@ -114,7 +116,7 @@ def no_heuristics(first=None, arrange=_as_it_is):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(SwapSearch, "improve", lambda *_: None)
         patch.setattr(Tree, "_rounded", lambda tree: tree._swaps.design)
-        patch.setattr(Watch, "_record", lambda watch, point: watch.history.append(point))
+        patch.setattr(SolveMonitor, "_record", lambda monitor, point: monitor.history.append(point))
         if first is not None:
             patch.setattr(SwapSearch, "start", lambda swaps: swaps.offer(first))
         arrange(patch)

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reliable_hub_mpisppy.runtime.crew import Crew
-from reliable_hub_mpisppy.runtime.team import Team
-from reliable_hub_mpisppy.runtime.watch import Watch
-from reliable_hub_mpisppy.search import backup
+from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
+from reliable_hub_mpisppy.runtime.pool import WorkerPool
+from reliable_hub_mpisppy.runtime.processors import Processors
+from reliable_hub_mpisppy.search.bounds import backup
 from tests import truth
 from tests.cases import as_problem, odd_case, odd_cases
 
@@ -16,7 +16,7 @@ MODELS = [("nodes",), ("nodes", "regions"), ("scenarios",), ("nodes", "links"), 
 
 
 def bound_for(problem, design):
-    bound = backup.BackupBound(problem, Crew(Team()), Watch())
+    bound = backup.BackupBound(problem, WorkerPool(Processors()), SolveMonitor())
     bound.fit(design)
     return bound
 

@@ -15,9 +15,9 @@ from reliable_hub_mpisppy import (
     evaluate,
 )
 from reliable_hub_mpisppy.problem.sampling import independent
-from reliable_hub_mpisppy.search import expectation
-from reliable_hub_mpisppy.search.costing import SampleCosting
-from reliable_hub_mpisppy.search.expectation import ExactCosting
+from reliable_hub_mpisppy.search.costing import exact
+from reliable_hub_mpisppy.search.costing.exact import ExactCosting
+from reliable_hub_mpisppy.search.costing.sample import SampleCosting
 from tests import truth
 from tests.cases import as_problem, listed, names, odd_case
 
@@ -51,8 +51,8 @@ def test_patterns_in_pages_and_blocks_agree_with_enumeration(failures, seed, pag
     case = odd_case(seed, failures, nodes=7, hubs=5, averse=True)
     design = next(truth.designs(case))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(expectation, "_PAGE_HUBS", page)
-        patch.setattr(expectation, "_BLOCK_FLOWS", 4)
+        patch.setattr(exact, "_PAGE_HUBS", page)
+        patch.setattr(exact, "_BLOCK_FLOWS", 4)
         found = ExactCosting(as_problem(case)).assess(design)
     assert found.objective == pytest.approx(truth.value(case, design), rel=1e-11)
     assert found.unserved_share == pytest.approx(true_unserved_share(case, design), abs=1e-12)
@@ -64,7 +64,7 @@ def test_conditioning_agrees_with_enumeration(failures, seed):
     case = odd_case(seed, failures)
     design = next(truth.designs(case))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(expectation, "_CONDITIONING_COST", 1e-3)
+        patch.setattr(exact, "_CONDITIONING_COST", 1e-3)
         found = ExactCosting(as_problem(case)).assess(design)
     assert found.objective == pytest.approx(truth.value(case, design), rel=1e-9)
     assert found.unserved_share == pytest.approx(true_unserved_share(case, design), abs=1e-9)

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from reliable_hub_mpisppy.problem.sampling import all_scenarios, independent
-from reliable_hub_mpisppy.runtime.crew import Crew
-from reliable_hub_mpisppy.runtime.team import Team
-from reliable_hub_mpisppy.runtime.watch import Limits, Watch
+from reliable_hub_mpisppy.runtime.monitor import Limits, SolveMonitor
+from reliable_hub_mpisppy.runtime.pool import WorkerPool
+from reliable_hub_mpisppy.runtime.processors import Processors
 from reliable_hub_mpisppy.search.benders import solve_sample
-from reliable_hub_mpisppy.search.sample_cuts import SampleCuts
+from reliable_hub_mpisppy.search.bounds.sample_cuts import SampleCuts
 from tests import truth
 from tests.cases import as_problem, listed, odd_case
 from tests.search.searches import no_heuristics
@@ -25,7 +25,7 @@ def no_swaps():
 
 
 def check_optimal(case, sample, **how):
-    outcome = solve_sample(as_problem(case), sample, Watch(), Team(), **how)
+    outcome = solve_sample(as_problem(case), sample, SolveMonitor(), Processors(), **how)
     best, _ = truth.optimum(case, listed(sample))
     assert outcome.status == "optimal"
     assert outcome.objective == pytest.approx(truth.value(case, outcome.design, listed(sample)))
@@ -55,14 +55,16 @@ def test_more_scenarios_than_fit_in_a_word(no_swaps):
 
 @pytest.mark.parametrize("master", ["tree", "mip"])
 @given(seed=seeds)
-def test_a_dark_scenario_does_not_hide_the_best_hubs(no_swaps, master, seed):
+def test_a_all_down_scenario_does_not_hide_the_best_hubs(no_swaps, master, seed):
     case = odd_case(seed, nodes=7, hubs=3, penalty=1e9)
     case.distances = np.minimum(case.distances, 100)
     case.scenarios = [(0.5, []), (0.3, [2])]
     best, _ = truth.optimum(case)
     case.scenarios.append((0.2, range(7)))
     problem = as_problem(case)
-    outcome = solve_sample(problem, all_scenarios(problem.hazards), Watch(), Team(), master=master)
+    outcome = solve_sample(
+        problem, all_scenarios(problem.hazards), SolveMonitor(), Processors(), master=master
+    )
     case.scenarios.pop()
     assert truth.value(case, outcome.design) == pytest.approx(best, rel=1e-5)
 
@@ -71,7 +73,7 @@ def cuts_at_a_random_point(case, sample, grouping, rng):
     problem = as_problem(case)
     live = np.array(problem.candidates)
     z = rng.choice([0, 0, 1, *rng.random(4)], len(live))
-    relaxation = SampleCuts(problem, sample, grouping, Crew(Team()), Watch())
+    relaxation = SampleCuts(problem, sample, grouping, WorkerPool(Processors()), SolveMonitor())
     return relaxation, live, z, relaxation.cuts(z, live)
 
 
@@ -127,7 +129,7 @@ def test_a_limit_is_named_and_leaves_a_valid_bound(master, limits, status):
     case = odd_case(11, nodes=9, hubs=3, penalty=400)
     problem = as_problem(case)
     sample = all_scenarios(problem.hazards)
-    outcome = solve_sample(problem, sample, Watch(limits), Team(), "single", master)
+    outcome = solve_sample(problem, sample, SolveMonitor(limits), Processors(), "single", master)
     assert outcome.status == status
     assert outcome.bound <= truth.optimum(case)[0] <= outcome.objective * (1 + 1e-12)
     assert outcome.objective == pytest.approx(truth.value(case, outcome.design))

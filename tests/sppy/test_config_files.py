@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from reliable_hub_mpisppy import InputError
-from reliable_hub_mpisppy.config_file import read_config
 from reliable_hub_mpisppy.methods.registry import METHODS
+from reliable_hub_mpisppy.options.config_file import read_config
 from tests.commands import ROOT
 from tests.sppy.checking import driver_answer
 

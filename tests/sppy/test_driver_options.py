@@ -16,9 +16,9 @@ from reliable_hub_mpisppy import (
     read_network,
     solve,
 )
-from reliable_hub_mpisppy.driver import preparation
 from reliable_hub_mpisppy.problem.sampling import draws
 from reliable_hub_mpisppy.sppy import upstream
+from reliable_hub_mpisppy.sppy.driver import preparation
 from reliable_hub_mpisppy.sppy.highs import CheckedHighs
 from tests import truth
 from tests.cases import as_problem, indices, listed, odd_case

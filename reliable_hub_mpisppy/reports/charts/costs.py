@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from ..report import Report
+from ...analysis.report import Report
 from ..text import amount, rise
 from .style import ALARM, GREY, INK, colour, drawing, number_ticks, plain
 

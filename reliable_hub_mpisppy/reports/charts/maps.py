@@ -6,9 +6,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ...analysis.report import Report
+from ...analysis.routing import Routing
 from ...problem.arrays import Floats
-from ..report import Report
-from ..routing import Routing
 from ..text import amount, counted, names, percent, rise
 from .labels import Labeller
 from .layout import plane_positions

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import stdtrit
 
+from ...analysis.report import Report
+from ...analysis.scope import true_objective
 from ...problem import SaaEstimates
-from ..report import Report
-from ..scope import true_objective
 from .style import GREY, INK, colour, drawing, number_ticks
 
 

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ...analysis.scope import true_objective
 from ...problem import Solution
 from ..files import OutputFolder
-from ..scope import true_objective
 from ..sweep import SWEPT, varied
 from .labels import Labeller
 from .style import COLOURS, colour, drawing, number_ticks, png

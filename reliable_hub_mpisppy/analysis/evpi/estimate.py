@@ -1,0 +1,71 @@
+"""The expected value of perfect information: what knowing each outage in advance would save."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...problem import Sample, Solution
+from ...problem.sampling import all_scenarios
+from ...runtime.monitor import SolveMonitor
+from ...runtime.processors import Processors
+from ...search.costing.sample import SampleCosting
+from ..no_failures import NoFailures
+from ..record import Record
+from .foresight import Foresight
+from .strata import Stratum
+from .wait_and_see import WaitAndSee
+
+
+@dataclass(frozen=True)
+class Evpi(Record):
+    """The hubs' expected cost, less that of choosing the best hubs anew for each outage.
+
+    It lies from ``low`` to ``high``: with ``confidence`` if some ``scenarios`` were sampled, and
+    else for certain. ``value`` is the figure or its estimate, and None if time ran out first.
+    """
+
+    value: float | None
+    low: float
+    high: float
+    confidence: float | None
+    scenarios: int
+
+
+def evpi(
+    solution: Solution,
+    no_failures: NoFailures,
+    monitor: SolveMonitor,
+    processors: Processors,
+    seed: int,
+    confidence: float,
+) -> Evpi | None:
+    """The EVPI of the solution's hubs, or None if their expected cost is unknown."""
+    if solution.expected_cost is None:
+        return None
+    if len(no_failures.problem.forced) == no_failures.problem.hubs:
+        return Evpi(0.0, 0.0, 0.0, None, 0)
+    foresight, hazards = Foresight(no_failures, monitor, processors), solution.problem.hazards
+    if (every := all_scenarios(hazards)) is not None:
+        return _enumerated(solution, every, foresight, no_failures.bound)
+    cost = solution.expected_cost
+    least = WaitAndSee(foresight, Stratum.whole(hazards), cost, no_failures.bound)
+    found = least.estimate(seed, confidence)
+    value = None if found.value is None else float(max(cost - found.value, 0.0))
+    low, high = (float(max(cost - end, 0.0)) for end in (found.high, found.low))
+    return Evpi(value, low, high, confidence if found.sampled else None, found.solved)
+
+
+def _enumerated(solution: Solution, every: Sample, foresight: Foresight, floor: float) -> Evpi:
+    """Go from the most probable scenario down. Those that time leaves unsolved make a bracket."""
+    own = SampleCosting(solution.problem, every).costs(solution.design)[0]
+    least = np.full(len(every), np.nan)
+    for s in np.argsort(-every.probability, kind="stable"):
+        if (cost := foresight.least_cost(every, s)) is None:
+            break
+        least[s] = cost
+    solved = ~np.isnan(least)
+    low, high = (
+        float(every.probability @ np.maximum(own - np.where(solved, least, guess), 0))
+        for guess in (own, floor)
+    )
+    return Evpi(low if solved.all() else None, low, high, None, int(solved.sum()))

@@ -1,0 +1,169 @@
+"""A solution with what a planner asks next. Each part is worked out when it is first read."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+from ..methods.settings import Settings
+from ..methods.solving import evaluate
+from ..problem import Design, Problem, Scenarios, Solution
+from ..problem.checks import number
+from ..problem.network import Names
+from ..runtime import interrupts
+from ..runtime.monitor import Limits, SolveMonitor
+from ..runtime.processors import Processors
+from .damage import Damage, among_hubs, named_damage
+from .hubs import HubDetail, hub_details
+from .incidents import Incident, incidents
+from .no_failures import NoFailures, solve_without_failures
+from .outages import Outages, outages
+from .routing import Routing
+from .vss import Vss, vss
+
+if TYPE_CHECKING:
+    from .evpi.estimate import Evpi
+
+JSON_ROUTES = 10_000
+_SHORTEST_ALLOWANCE = 2.0  # seconds
+_GRACE = 0.025  # of a time limit that the solve has used up
+
+
+def report_settings(evpi: bool = False, extra_time: float | None = None) -> dict[str, Any]:
+    """The options of a report, checked, as entries for a result's ``settings``."""
+    seconds = None if extra_time is None else number("--extra-time", extra_time)
+    return {"evpi": bool(evpi), "extra_time": seconds}
+
+
+class Report(Solution):
+    """All its work is done on the calling rank alone, so any rank may read any part."""
+
+    @classmethod
+    def of(cls, solution: Solution, **settings: Any) -> Self:
+        """A report on ``solution``, with further entries for its ``settings``."""
+        values = {key.name: getattr(solution, key.name) for key in fields(Solution)}
+        values["settings"] = solution.settings | settings
+        return cls(**values)
+
+    @classmethod
+    def of_outage(cls, problem: Problem, design: Design, damage: Damage, **settings: Any) -> Self:
+        """A report on one outage, which takes the place of the problem's failure model."""
+        network = problem.network
+        problem = problem.changed(failures=Scenarios([network.named(damage.nodes)]), objective=None)
+        routing = Routing(problem, design, damage)  # unlike a scenario, this knows of the links
+        solution = replace(
+            evaluate(problem, design),
+            objective=routing.cost,
+            expected_cost=routing.cost,
+            unserved_share=routing.unserved_share,
+        )
+        return cls.of(solution, down=damage.names(network), **settings)
+
+    @property
+    def down(self) -> list[str] | None:
+        """The nodes and links that are down, if one outage was costed."""
+        return self.settings.get("down")
+
+    @cached_property
+    def routing(self) -> Routing:
+        """The flows' ways with all hubs up, or in the outage ``down``."""
+        return self.routing_in(self.down or ())
+
+    def routing_in(self, down: Names) -> Routing:
+        """The flows' ways while the named nodes and links are down."""
+        damage = named_damage(down, self.problem.network, self.design)
+        return Routing(self.problem, self.design, damage)
+
+    @cached_property
+    def cost_all_up(self) -> float:
+        """The total cost with nothing down."""
+        return (Routing(self.problem, self.design) if self.down else self.routing).cost
+
+    @cached_property
+    def hub_details(self) -> list[HubDetail]:
+        """For each hub, the flow that it carries and what its loss costs."""
+        return hub_details(self.problem, self.routing)
+
+    @cached_property
+    def incidents(self) -> list[Incident]:
+        """What each regional event and each failed link costs, the gravest first."""
+        return incidents(self.problem, self.routing)
+
+    @cached_property
+    def outage_table(self) -> Outages:
+        """The outages of the hubs, with their probabilities and costs."""
+        if self.down is not None:
+            only = among_hubs(self.design, [self.routing.damage])
+            return Outages.of(self.problem, self.design, only, None)
+        return outages(self.problem, self.design, self.settings.get("seed", Settings.seed))
+
+    @cached_property
+    def vss(self) -> Vss | None:
+        """What planning for failures saves. docs/results.md says when this is None."""
+        return None if self._no_failures is None else vss(self, self._no_failures, self._processors)
+
+    @cached_property
+    def evpi(self) -> Evpi | None:
+        """What knowing each outage in advance would save."""
+        if self._no_failures is None:
+            return None
+        from .evpi.estimate import evpi  # brings HiGHS and scipy
+
+        seed = self.settings.get("seed", Settings.seed)
+        confidence = self.settings.get("confidence", Settings.confidence)
+        with interrupts.caught():
+            monitor = SolveMonitor(Limits(time_limit=self._allowance if self._timed else None))
+            return evpi(self, self._no_failures, monitor, self._processors, seed, confidence)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document. It has the EVPI if the settings ask for it."""
+        document = super().to_dict()
+        evpi = self.evpi if self.settings.get("evpi") else None
+        extras = {
+            "cost_all_up": self.cost_all_up,
+            "hub_details": [asdict(hub) for hub in self.hub_details],
+            "incidents": [asdict(incident) for incident in self.incidents],
+            "vss": self.vss and asdict(self.vss),
+            "evpi": evpi and asdict(evpi),
+        }
+        if self.down is not None:
+            routes = [route._asdict() for route in self.routing.routes(JSON_ROUTES)]
+            omitted = int((self.problem.network.flows > 0).sum()) - len(routes)
+            extras |= {"down": self.down, "routes": routes, "routes_omitted": omitted}
+        last = {key: document.pop(key) for key in ("settings", "history")}
+        return document | extras | last
+
+    @cached_property
+    def _no_failures(self) -> NoFailures | None:
+        """The best design if nothing fails; None where setting it beside ours is not wanted."""
+        stopped = self.status == "interrupted" or interrupts.requested()
+        pointless = self.problem.hazards.harmless or self.down is not None
+        if stopped or pointless or self.settings.get("extra_time") == 0:
+            return None
+        # evaluate forces all its hubs, which must not bind the design that they are set beside.
+        free = self.problem.changed(open=()) if self.status == "evaluated" else self.problem
+        needed = self.settings.get("evpi") and not self._timed
+        return solve_without_failures(
+            free, math.inf if needed else self._allowance, self._processors
+        )
+
+    @property
+    def _timed(self) -> bool:
+        """Whether the user has limited the time. If not, the EVPI takes what it needs."""
+        return any(self.settings.get(name) is not None for name in ("extra_time", "time_limit"))
+
+    @property
+    def _allowance(self) -> float:
+        """The seconds that the VSS may take, and the EVPI again if it is timed."""
+        if (given := self.settings.get("extra_time")) is not None:
+            return float(given)
+        seconds = max(self.seconds, _SHORTEST_ALLOWANCE)
+        if (limit := self.settings.get("time_limit")) is not None:
+            seconds = min(seconds, max((limit - self.seconds) / 2, _GRACE * limit))
+        return seconds
+
+    @property
+    def _processors(self) -> Processors:
+        return Processors(None, self.settings.get("threads") or 1)

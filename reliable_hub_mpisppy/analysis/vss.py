@@ -1,0 +1,63 @@
+"""The value of the stochastic solution: what planning for failures saves."""
+
+from dataclasses import dataclass
+
+from ..problem import Solution, Status
+from ..runtime.bounds import checked_bound
+from ..runtime.pool import WorkerPool
+from ..runtime.processors import Processors
+from ..search.costing.exact import ExactCosting, TooLarge
+from .no_failures import NoFailures
+from .record import Record
+from .scope import on_sample, true_objective
+
+
+@dataclass(frozen=True)
+class Vss(Record):
+    """``hubs`` are best if nothing fails, as far as ``status`` says, and have ``objective`` under
+    the failures. The result's hubs cost ``saving`` less, and the optimal ones ``low`` to ``high``.
+
+    ``high`` is proven, unless it comes from SAA's gap limit and holds with ``confidence``.
+    """
+
+    hubs: list[str]
+    status: Status
+    objective: float
+    saving: float
+    low: float
+    high: float
+    confidence: float | None
+
+
+def vss(solution: Solution, no_failures: NoFailures, processors: Processors) -> Vss | None:
+    """Set ``solution`` beside ``no_failures``. None if either is too large to cost exactly."""
+    own = other = true_objective(solution)
+    if own is not None and no_failures.design != solution.design:
+        try:
+            other = ExactCosting(solution.problem, WorkerPool(processors.alone())).value(
+                no_failures.design
+            )
+        except TooLarge:
+            return None
+    if own is None or other is None:
+        return None
+    bound, confidence = _bound_on_optimum(solution, no_failures, own)
+    low = max(other - own, 0.0)
+    if confidence is None:
+        bound = checked_bound(bound, min(own, other))
+    high = max(other - bound, low)  # SAA's limit can be wrong, as often as its confidence allows
+    hubs = solution.problem.network.named(no_failures.design)
+    return Vss(hubs, no_failures.status, other, other - own, low, high, confidence)
+
+
+def _bound_on_optimum(
+    solution: Solution, no_failures: NoFailures, own: float
+) -> tuple[float, float | None]:
+    """The best lower bound for the whole failure model, and its confidence if it is no proof."""
+    proven = solution.problem.objective.total_weight * no_failures.bound
+    saa = solution.saa
+    if saa is not None and saa.gap_limit is not None and own - saa.gap_limit > proven:
+        return own - saa.gap_limit, saa.confidence
+    if not on_sample(solution):  # a sample's bound is none for the whole model
+        proven = max(proven, solution.lower_bound or 0.0)
+    return proven, None

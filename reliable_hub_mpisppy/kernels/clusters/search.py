@@ -1,0 +1,205 @@
+"""Depth-first branch and bound over clusters.
+
+A search node puts each hub in a cluster. Its bound is the objective when every route may use the
+best nodes of those clusters. Flows come heaviest first, in a few segments, and a node inherits its
+parent's bound on each segment. So most nodes are cut off after a small part of the flows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..costing.patterns import add_costs, fill_chain_costs, fill_costs
+from ..jit import Int1, Int2, Real1, Real2, Single1, Single2, helper, kernel
+from ..simd import SINGLE_LANES, load, splat, store, total
+from .probabilities import ClusterHazards, fill_chances, tail_mean
+from .route_tables import ClusterLegs, Tables, find_tables
+
+SEGMENTS = 6
+# The columns of a node's record. Bounds on the segments' mean costs start at MEANS. From SHARES on
+# is the part of the mean that lay in the segments up to each, when all were last worked out.
+BOUND, TAIL, SKIPS, MEANS = 0, 1, 2, 3
+SHARES = MEANS + SEGMENTS
+RECORD = SHARES + SEGMENTS
+
+# A node that is on course to stay below this part of the cutoff is split without finishing its
+# bound. Its children then inherit weaker bounds, so only a few generations in a row may do that.
+_HOPELESS = 0.997
+_MOST_SKIPS = 3
+_RUN = 32 * SINGLE_LANES  # flows whose costs are summed in float32
+
+
+class Flows(NamedTuple):
+    """The flows that some route can serve, and the objective."""
+
+    weight: Single2  # one row
+    edges: Int1  # where each segment begins, and the last ends
+    penalty: float  # in the units of the tables, which may cap it
+    unit: float  # turns weight times table into cost, less the most that rounding can have added
+    all_down: Real1  # each segment's cost when all hubs are down
+    lost: float  # the cost of the other flows
+    mean_weight: float
+    tail_weight: float
+    tail: float  # the probability that CVaR averages over
+
+
+class Hierarchy(NamedTuple):
+    """The two halves of each cluster. The widest is split first; a single node's width is -1."""
+
+    halves: Int2
+    width: Real1
+
+
+class Scratch(NamedTuple):
+    """One worker's arrays, most with an entry for each pattern."""
+
+    rows: Int2
+    chances: Real1
+    single_chances: Single1
+    struck: Real1
+    costs: Single2
+    chains: Single2
+    sums: Single2
+    totals: Real1
+    order: Int1
+
+
+@helper
+def _segment_mean(
+    flows: Flows, link: float, tables: Tables, work: Scratch, start: int, stop: int
+) -> float:
+    """Over the patterns with a working hub. For CVaR, each one's cost is added to its total."""
+    costs, nothing = work.costs, splat(work.costs, 0.0)
+    mean = 0.0
+    for first in range(start, stop, _RUN):
+        weighted = nothing
+        for column in range(first, min(first + _RUN, stop), SINGLE_LANES):
+            if link > 0:
+                fill_chain_costs(tables.cost, work.rows, column, link, work.chains, costs)
+            else:
+                fill_costs(tables.cost, work.rows, column, costs)
+            if flows.tail_weight > 0:
+                add_costs(work.sums, costs, load(flows.weight, 0, column))
+            else:
+                expected = nothing
+                for pattern in range(1, len(costs)):
+                    chances = splat(costs, work.single_chances[pattern])
+                    expected = expected + chances * load(costs, pattern, 0)
+                weighted = weighted + expected * load(flows.weight, 0, column)
+        mean += flows.unit * total(weighted)
+        for pattern in range(1, len(costs) if flows.tail_weight > 0 else 0):
+            cost = flows.unit * total(load(work.sums, pattern, 0))
+            store(work.sums, pattern, 0, nothing)
+            work.totals[pattern] += cost
+            mean += work.chances[pattern] * cost
+    return mean
+
+
+@helper
+def _raise_bound(
+    flows: Flows, link: float, tables: Tables, work: Scratch, node: Real1, cutoff: float, leaf: bool
+) -> int:
+    """Work through the segments until the node's fate is clear. Return the flows looked at."""
+    for pattern in range(len(work.chances)):
+        work.single_chances[pattern], work.totals[pattern] = work.chances[pattern], 0.0
+    fresh = 0.0
+    for s in range(SEGMENTS):
+        mean = _segment_mean(flows, link, tables, work, flows.edges[s], flows.edges[s + 1])
+        node[MEANS + s] = max(node[MEANS + s], mean + work.chances[0] * flows.all_down[s])
+        work.totals[0] += flows.all_down[s]
+        fresh += node[MEANS + s]
+        mean = fresh
+        for later in range(s + 1, SEGMENTS):
+            mean += node[MEANS + later]
+        if s == SEGMENTS - 1:
+            _finish(flows, work, node, mean)
+        node[BOUND] = max(node[BOUND], _objective(flows, mean, node[TAIL]))
+        if node[BOUND] >= cutoff or s == SEGMENTS - 1:
+            break
+        if not leaf and node[SKIPS] < _MOST_SKIPS and flows.tail_weight == 0:
+            likely = _objective(flows, fresh / node[SHARES + s], 0.0)
+            if likely < _HOPELESS * cutoff:
+                node[SKIPS] += 1
+                break
+    return flows.edges[s + 1]
+
+
+@helper
+def _finish(flows: Flows, work: Scratch, node: Real1, mean: float) -> None:
+    node[SKIPS] = share = 0.0
+    for s in range(SEGMENTS):
+        share += node[MEANS + s] / mean
+        node[SHARES + s] = share
+    if flows.tail_weight > 0:
+        node[TAIL] = max(node[TAIL], tail_mean(work.totals, work.chances, flows.tail, work.order))
+
+
+@helper
+def _objective(flows: Flows, mean: float, tail: float) -> float:
+    worst = max(mean, tail)
+    return flows.mean_weight * (flows.lost + mean) + flows.tail_weight * (flows.lost + worst)
+
+
+@helper
+def _split(legs: ClusterLegs, tree: Hierarchy, slots: Int2, nodes: Real2, top: int, a: int) -> int:
+    """Replace the node at ``top`` by one for each way to share out its hubs from slot a on."""
+    cluster, count = slots[top, a], 1
+    while a + count < slots.shape[1] and slots[top, a + count] == cluster:
+        count += 1
+    left, right = tree.halves[cluster, 0], tree.halves[cluster, 1]
+    fewest = max(count - (legs.stop[right] - legs.start[right]), 0)
+    most = min(legs.stop[left] - legs.start[left], count)
+    for on_left in range(fewest, most + 1):
+        child = top + on_left - fewest
+        for b in range(slots.shape[1]):
+            slots[child, b] = slots[top, b]
+        for b in range(count):
+            slots[child, a + b] = left if b < on_left else right
+        for at in range(RECORD):
+            nodes[child, at] = nodes[top, at]
+    return top + most - fewest + 1
+
+
+@kernel
+def explore(
+    legs: ClusterLegs,
+    flows: Flows,
+    hazards: ClusterHazards,
+    tree: Hierarchy,
+    tables: Tables,
+    work: Scratch,
+    slots: Int2,
+    nodes: Real2,
+    top: int,
+    cutoff: float,
+    effort: int,
+    most: int,
+) -> tuple[int, int, float, bool]:
+    """Work on the stack of ``top`` nodes until ``effort``, counted in flows, is spent, or
+    ``most`` nodes are done.
+
+    Return the new height, the nodes done, the least bound of those cut off, and whether it stopped
+    at a design that may beat the cutoff. That design is just above the stack.
+    """
+    done, closed_at = 0, np.inf
+    store(work.costs, 0, 0, splat(work.costs, flows.penalty))
+    while top and effort > 0 and done < most:
+        top -= 1
+        node, clusters, widest = nodes[top], slots[top], 0
+        for a in range(len(clusters)):
+            if tree.width[clusters[a]] > tree.width[clusters[widest]]:
+                widest = a
+        leaf = tree.width[clusters[widest]] < 0
+        if node[BOUND] < cutoff:
+            done += 1
+            effort -= len(legs.cell) // 4 * find_tables(legs, tables, clusters, work.rows)
+            fill_chances(hazards, clusters, work.struck, work.chances)
+            effort -= len(hazards.case_probability)
+            effort -= _raise_bound(flows, hazards.link, tables, work, node, cutoff, leaf)
+        if node[BOUND] >= cutoff:
+            closed_at = min(closed_at, node[BOUND])
+        elif leaf:
+            return top, done, closed_at, True
+        else:
+            top = _split(legs, tree, slots, nodes, top, widest)
+    return top, done, closed_at, False

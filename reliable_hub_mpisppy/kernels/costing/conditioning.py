@@ -1,0 +1,136 @@
+"""The expected cost of a design with many hubs, flow by flow.
+
+A flow's routes are taken in order of cost. The first that is not known to be broken either works,
+or its hubs are asked about in turn. Only a few hubs matter to a flow, so this tree is small.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import In1, InInts, Int1, Int2, Real1, Real2, helper, kernel
+from .legs import Legs
+
+
+class _UsefulRoutes(NamedTuple):
+    """A flow's useful routes in order of cost, and the cost through each hub alone."""
+
+    cost: Real1
+    first: Int1
+    second: Int1
+    alone: Real1
+
+
+@helper
+def _list_routes(
+    legs: Legs, hubs: InInts, i: int, j: int, unserved: bool, routes: _UsefulRoutes
+) -> int:
+    """Fill in the routes that beat the penalty and each of their hubs alone. Return how many."""
+    count = 0
+    for a in range(len(hubs)):
+        k = hubs[a]
+        for b in range(a, -1, -1):
+            m = hubs[b]
+            cost = min(
+                legs.collect[i, k] + legs.transfer[k, m] + legs.deliver[m, j],
+                legs.collect[i, m] + legs.transfer[m, k] + legs.deliver[k, j],
+            )
+            served = cost <= legs.penalty
+            if unserved:
+                cost = 0.0 if served else 1.0
+            if a == b:
+                routes.alone[a] = cost
+            if served and (a == b or cost < min(routes.alone[a], routes.alone[b])):
+                at = count
+                while at > 0 and routes.cost[at - 1] > cost:
+                    routes.cost[at] = routes.cost[at - 1]
+                    routes.first[at] = routes.first[at - 1]
+                    routes.second[at] = routes.second[at - 1]
+                    at -= 1
+                routes.cost[at], routes.first[at], routes.second[at] = cost, a, b
+                count += 1
+    return count
+
+
+@helper
+def _walk(
+    routes: _UsefulRoutes,
+    count: int,
+    own: In1,
+    link: float,
+    negligible: float,
+    known: Int2,
+    chances: Real2,
+) -> tuple[float, float]:
+    """The expected unit cost and its error, from the branch at the bottom of the stack.
+
+    A branch is its place in the routes with the hubs known to be up and down (``known``), and its
+    probability with the cost that it is sure not to exceed (``chances``).
+    """
+    mean = doubt = 0.0
+    top = 1
+    while top:
+        top -= 1
+        at, up, down = known[top, 0], known[top, 1], known[top, 2]
+        probability, ceiling = chances[top, 0], chances[top, 1]
+        while True:
+            while at < count and (down >> routes.first[at] | down >> routes.second[at]) & 1:
+                at += 1
+            cost = min(routes.cost[at], ceiling) if at < count else ceiling
+            if probability * (ceiling - cost) <= negligible:
+                mean += probability * cost
+                doubt += probability * (ceiling - cost)
+                break
+            a = routes.second[at] if up >> routes.first[at] & 1 else routes.first[at]
+            if up >> a & 1:  # both hubs work, which leaves the link
+                mean += probability * (1 - link) * cost
+                probability *= link
+                at += 1
+            else:
+                known[top, 0], known[top, 1], known[top, 2] = at, up, down | 1 << a
+                chances[top, 0], chances[top, 1] = probability * own[a], ceiling
+                top += 1
+                up |= 1 << a
+                probability *= 1 - own[a]
+                ceiling = min(ceiling, routes.alone[a])
+    return mean, doubt
+
+
+@kernel
+def conditioned_cost(
+    legs: Legs,
+    hubs: InInts,
+    own: In1,
+    link: float,
+    case_hits: InInts,
+    case_probability: In1,
+    unserved: bool,
+    negligible: float,
+    start: int,
+    stop: int,
+) -> tuple[float, float]:
+    """The expected cost (or unserved flow) of origins ``start`` to ``stop``, and its error.
+
+    One of the cases takes down the hubs whose bits it has, and hub a fails by itself with
+    probability ``own[a]``. A branch is cut off once it can move a unit cost by ``negligible`` at
+    most. The true value lies between the first number and the sum of the two.
+    """
+    p = len(hubs)
+    size = p * (p + 1) // 2
+    routes = _UsefulRoutes(
+        np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64), np.empty(p)
+    )
+    known, chances = np.empty((p + 1, 3), np.int64), np.empty((p + 1, 2))
+    worst = 1.0 if unserved else legs.penalty
+    value = error = 0.0
+    for i in range(start, stop):
+        for j in range(len(legs.flows)):
+            if legs.flows[i, j] > 0:
+                count = _list_routes(legs, hubs, i, j, unserved, routes)
+                for s in range(len(case_hits)):
+                    known[0, 0], known[0, 1], known[0, 2] = 0, 0, case_hits[s]
+                    chances[0, 0], chances[0, 1] = case_probability[s], worst
+                    mean, doubt = _walk(routes, count, own, link, negligible, known, chances)
+                    value += legs.flows[i, j] * mean
+                    error += legs.flows[i, j] * doubt
+    return value, error

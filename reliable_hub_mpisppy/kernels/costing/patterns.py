@@ -1,0 +1,173 @@
+"""Costs and probabilities of all 2^p patterns of working hubs.
+
+Bit a of a pattern is set if hub a works. Route costs come in the rows of ``tables``:
+``rows[a, a]`` is the row of the route through hub a alone, and ``rows[a, b]``, for b < a, that of
+the cheaper way through both. The helpers take one vector of flows, in either precision.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..jit import In1, InInts, Int2, Real1, Real2, helper, kernel
+from ..simd import LANES, Vector, above, greater, lesser, load, splat, store, total
+from .legs import Legs
+
+
+@helper
+def fill_costs(tables: Any, rows: Int2, column: int, costs: Any) -> None:
+    """Set ``costs[S]`` to the cheapest route under each pattern S, given ``costs[0]``.
+
+    A route has at most two hubs. So under S + a + b it is the cheapest under S + a or under
+    S + b, or else it is the one through a and b.
+    """
+    for a in range(len(rows)):
+        bit_a = 1 << a
+        store(costs, bit_a, 0, lesser(load(costs, 0, 0), load(tables, rows[a, a], column)))
+        for b in range(a):
+            bit_b = 1 << b
+            both = load(tables, rows[a, b], column)
+            for rest in range(bit_b):
+                either = lesser(load(costs, rest + bit_a, 0), load(costs, rest + bit_b, 0))
+                store(costs, rest + bit_a + bit_b, 0, lesser(either, both))
+
+
+@helper
+def fill_chain_costs(
+    tables: Any, rows: Int2, column: int, link: float, chains: Any, costs: Any
+) -> None:
+    """As ``fill_costs``, but in expectation over links that fail with probability ``link``.
+
+    ``chains`` keeps the few cheapest routes of each pattern in order. A flow takes the first whose
+    link works. The last is taken never to fail, so a short chain gives a lower bound.
+    """
+    depth = len(chains) // len(costs)
+    for place in range(depth):
+        store(chains, place, 0, load(costs, 0, 0))
+    for a in range(len(rows)):
+        alone = load(tables, rows[a, a], column)  # needs no link, so it ends any chain
+        for rest in range(1 << a):
+            pattern = rest + (1 << a)
+            start = pattern * depth
+            for place in range(depth):
+                store(
+                    chains, start + place, 0, lesser(load(chains, rest * depth + place, 0), alone)
+                )
+            for b in range(a):
+                if rest >> b & 1:
+                    _insert(chains, start, depth, load(tables, rows[a, b], column))
+            mean = load(chains, start + depth - 1, 0)
+            for place in range(start + depth - 2, start - 1, -1):
+                mean = splat(costs, 1 - link) * load(chains, place, 0) + splat(costs, link) * mean
+            store(costs, pattern, 0, mean)
+
+
+@helper
+def _insert(chains: Any, start: int, depth: int, route: Vector) -> None:
+    for place in range(start, start + depth):
+        held = load(chains, place, 0)
+        store(chains, place, 0, lesser(held, route))
+        route = greater(held, route)
+
+
+@helper
+def add_costs(sums: Any, costs: Any, flows: Vector) -> None:
+    for pattern in range(len(costs)):
+        store(sums, pattern, 0, load(sums, pattern, 0) + flows * load(costs, pattern, 0))
+
+
+@helper
+def _fill_routes(
+    legs: Legs, hubs: InInts, i: int, j: int, unserved: bool, rows: Int2, tables: Real2
+) -> None:
+    """The routes from i to the vector of nodes from j on; or, for ``unserved``, 1 if too dear."""
+    penalty = splat(tables, legs.penalty)
+    for a in range(len(hubs)):
+        for b in range(a + 1):
+            k, m = hubs[a], hubs[b]
+            forth = splat(tables, legs.collect[i, k] + legs.transfer[k, m])
+            back = splat(tables, legs.collect[i, m] + legs.transfer[m, k])
+            route = lesser(forth + load(legs.deliver, m, j), back + load(legs.deliver, k, j))
+            store(tables, rows[a, b], 0, above(route, penalty) if unserved else route)
+
+
+@helper
+def _take_as_working(tables: Real2, rows: Int2, free: int, penalty: Vector) -> Vector:
+    """Let the hubs from ``free`` on always work. Return the cheapest route among them alone.
+
+    A route through one of them and hub a then needs only a, so it joins a's own route.
+    """
+    best = penalty
+    for a in range(free, len(rows)):
+        for b in range(a + 1):
+            route = load(tables, rows[a, b], 0)
+            if b < free:
+                store(tables, rows[b, b], 0, lesser(load(tables, rows[b, b], 0), route))
+            else:
+                best = lesser(best, route)
+    return best
+
+
+@helper
+def strike(probability: Real1, hit: int, q: float) -> None:
+    """Update the patterns' probabilities for an event of probability q that hits some hubs."""
+    for pattern in range(len(probability)):
+        if pattern & hit:  # the pattern that it leaves is smaller, and has had its turn
+            probability[pattern & ~hit] += q * probability[pattern]
+            probability[pattern] *= 1 - q
+
+
+@kernel
+def pattern_costs(
+    legs: Legs,
+    hubs: InInts,
+    free: int,
+    link: float,
+    depth: int,
+    unserved: bool,
+    start: int,
+    stop: int,
+) -> Real1:
+    """The cost, or else the unserved flow, of origins ``start`` to ``stop`` under each pattern.
+
+    The patterns are those of the first ``free`` hubs. The others work, and then no link may fail.
+    """
+    p = len(hubs)
+    rows, free_rows = np.empty((p, p), np.int64), np.empty((free, free), np.int64)
+    for a in range(p):
+        for b in range(a + 1):
+            rows[a, b] = a * (a + 1) // 2 + b
+            if a < free:
+                free_rows[a, b] = rows[a, b]
+    count = 1 << free
+    tables = np.empty((p * (p + 1) // 2, LANES))
+    costs = np.empty((count, LANES))
+    chains = np.empty((depth * count, LANES))
+    sums = np.zeros((count, LANES))
+    penalty = splat(costs, 1.0 if unserved else legs.penalty)
+    for i in range(start, stop):
+        for j in range(0, legs.flows.shape[1], LANES):
+            _fill_routes(legs, hubs, i, j, unserved, rows, tables)
+            store(costs, 0, 0, _take_as_working(tables, rows, free, penalty))
+            if link > 0:
+                fill_chain_costs(tables, free_rows, 0, link, chains, costs)
+            else:
+                fill_costs(tables, free_rows, 0, costs)
+            add_costs(sums, costs, load(legs.flows, i, j))
+    out = np.empty(count)
+    for pattern in range(count):
+        out[pattern] = total(load(sums, pattern, 0))
+    return out
+
+
+@kernel
+def pattern_probabilities(
+    p: int, case_hits: InInts, case_probability: In1, event_hits: InInts, event_probability: In1
+) -> Real1:
+    """One of the cases happens, and any of the events. Each hits the hubs whose bits it has."""
+    probability = np.zeros(1 << p)
+    for s in range(len(case_hits)):
+        probability[(1 << p) - 1 - case_hits[s]] += case_probability[s]
+    for e in range(len(event_hits)):
+        strike(probability, event_hits[e], event_probability[e])
+    return probability

@@ -1,0 +1,1 @@
+"""Cuts for the master LP."""

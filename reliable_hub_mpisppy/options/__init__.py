@@ -1,0 +1,1 @@
+"""Every option once, config files, and the problem that they describe."""

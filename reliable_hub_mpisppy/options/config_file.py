@@ -1,0 +1,174 @@
+"""Config files: mpi-sppy's ``option_name: value`` lines, read strictly.
+
+One file serves our commands and mpi-sppy's driver, so it may hold the options of both.
+"""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..methods.settings import flag
+from ..problem import InputError
+from ..problem.checks import suggestion
+from ..readers import read_text
+from .declared import OPTIONS, SOURCE_OPTIONS, Given, Option
+
+# The driver's switches that choose a method. With none of them, it runs progressive hedging.
+METHOD_SWITCHES = {
+    "EF": "ef",
+    "lshaped_hub": "lshaped-stock",
+    "subgradient_hub": "subgradient",
+    "fwph_hub": "fwph",
+    "ph_primal_hub": "ph",
+}
+BROKEN_METHODS = {"APH": "APH", "cg_hub": "column generation", "dualcg_hub": "column generation"}
+_SIGNS_OF_PH = ("lagrangian", "xhatshuffle", "xhatxbar", "linearize_binary_proximal_terms")
+_OWN = (*(name for name in OPTIONS if name != "config_file"), "methods", "down")
+_OTHER_NAMES = {"EF_solver_name": "solver_name", "max_solver_threads": "threads"}
+_FAILURES = ("failure", "regions", "link_failure")
+
+# Options as they were written, by name.
+Texts = dict[str, str]
+
+
+@dataclass(frozen=True)
+class ConfigFile:
+    """The options that our commands know (``own``), and those that only the ``driver`` does."""
+
+    path: str = ""
+    own: Texts = field(default_factory=dict)
+    driver: Texts = field(default_factory=dict)
+    places: Texts = field(default_factory=dict)
+
+    def values(self, typed: Mapping[str, str], options: Mapping[str, Option]) -> Given:
+        """Those of ``options`` that were ``typed`` on the command line, or else are in the file."""
+
+        def value(name: str, text: str) -> Any:
+            from_file = name in self.own and name not in typed
+            return options[name].parse(text, f"{self.places[name]}: {name}" if from_file else None)
+
+        texts = self.under(typed)
+        return {name: value(name, text) for name, text in texts.items() if name in options}
+
+    def under(self, typed: Mapping[str, str]) -> Texts:
+        """The file's own options, overridden by the ``typed`` ones."""
+        kept = {name: text for name, text in self.own.items() if name not in _displaced(typed)}
+        texts = kept | dict(typed)
+        switches = [name for name in METHOD_SWITCHES if name in self.driver]
+        if "method" not in texts and switches:
+            texts["method"] = method_of(switches[0], texts)
+        elif "method" not in texts and any(name in self.driver for name in _SIGNS_OF_PH):
+            texts["method"] = "ph"
+        if texts.pop("cvar", None):
+            texts.setdefault("cvar_weight", "1")
+        return texts
+
+    @property
+    def for_driver_alone(self) -> list[str]:
+        """The options that mean nothing to our commands."""
+        understood = {*METHOD_SWITCHES, *_OTHER_NAMES, "module_name"}
+        return [name for name in self.driver if name not in understood]
+
+    def locate(self, error: InputError, typed: Mapping[str, str]) -> InputError:
+        """``error`` with the line of the file that it is about, if there is one."""
+        words = [word.strip(".,;:") for word in str(error).split()]
+        by_flag = {flag(name): self.places[name] for name in self.own if name not in typed}
+        if words[0] not in by_flag and words[0].startswith("--") and words[1:2] == ["is"]:
+            return error  # the value at fault was typed
+        place = next((by_flag[word] for word in words if word in by_flag), None)
+        return InputError(f"{place}: {error}") if place else error
+
+
+def method_of(switch: str, texts: Mapping[str, str]) -> str:
+    """The method that one of the driver's switches stands for, given the other options."""
+    tuned = switch == "lshaped_hub" and ("cuts" in texts or "master" in texts)
+    return "lshaped" if tuned else METHOD_SWITCHES[switch]
+
+
+def refuse_broken(switch: str, place: str) -> None:
+    """Refuse a switch of the driver that chooses a method which cannot solve this model."""
+    if switch in BROKEN_METHODS:
+        raise InputError(
+            f"{place} asks for {BROKEN_METHODS[switch]}, which in mpi-sppy 0.14 fails on this "
+            "model or gives wrong values; use progressive hedging or the L-shaped method."
+        )
+
+
+def read_config(path: str) -> ConfigFile:
+    """Read and check a config file. A value of ``none`` leaves its option unset."""
+    config = ConfigFile(path)
+    for number, line in enumerate(read_text(path).splitlines(), start=1):
+        if content := line.partition("#")[0].strip():
+            _enter(config, content, f"{path}, line {number}")
+    for other, name in _OTHER_NAMES.items():
+        if other in config.driver and name not in config.own:
+            config.own[name], config.places[name] = config.driver[other], config.places[other]
+    _check_one_method(config)
+    return config
+
+
+def _enter(config: ConfigFile, content: str, place: str) -> None:
+    name, colon, text = (part.strip() for part in content.partition(":"))
+    if not colon:
+        raise InputError(f"{place} is {content!r}; write each option as name: value.")
+    if name in config.places:
+        raise InputError(f"{place} sets {name} again, after {config.places[name]}; keep one.")
+    is_switch = _is_switch(name, place)
+    config.places[name] = place
+    if not text:
+        raise InputError(f"{place}: {name} has no value; give one, or remove the line.")
+    if is_switch and text.casefold() not in ("true", "false", "none"):
+        raise InputError(f"{place}: {name} is {text!r}; give true or false.")
+    if text.casefold() == "none" or (is_switch and text.casefold() == "false"):
+        return
+    refuse_broken(name, place)
+    if name in SOURCE_OPTIONS:
+        text = _found(text, Path(config.path).expanduser().parent)
+    (config.own if name in _OWN else config.driver)[name] = text
+
+
+def _is_switch(name: str, place: str) -> bool:
+    if name in _OWN:
+        return name in OPTIONS and OPTIONS[name].is_switch
+    if name == "config_file":
+        raise InputError(f"{place}: one config file cannot include another; copy its lines here.")
+    from ..sppy.upstream import driver_options  # brings Pyomo, so only for a name that is not ours
+
+    known = driver_options()
+    if name not in known:
+        spelt = name.lstrip("-").replace("-", "_")
+        hint = suggestion(spelt, [*_OWN, *known]) or " See reliable-hub solve --help."
+        raise InputError(f"{place}: there is no option {name!r}.{hint}")
+    return known[name]
+
+
+def _found(text: str, beside: Path) -> str:
+    """A file is looked for from the working directory, as mpi-sppy would, and then ``beside``."""
+    for file in (text, text.rpartition(":")[0]):  # the second is the book of book.xlsx:Sheet
+        if not file or text == "demo" or os.path.exists(file):
+            break
+        if os.path.exists(beside / file):
+            return str(beside / text)
+    return text
+
+
+def _check_one_method(config: ConfigFile) -> None:
+    named = {name: METHOD_SWITCHES[name] for name in METHOD_SWITCHES if name in config.driver}
+    if config.own.get("method", "auto") != "auto":
+        named["method"] = config.own["method"]
+    if len({method.removesuffix("-stock") for method in named.values()}) > 1:
+        raise InputError(f"{config.path} chooses a method by {' and by '.join(named)}; keep one.")
+
+
+def _displaced(typed: Mapping[str, str]) -> set[str]:
+    """The options of a file that cannot stand beside those of the command line."""
+    displaced: set[str] = set()
+    if "scenarios" in typed:
+        displaced.update(_FAILURES)
+    if any(name in typed for name in _FAILURES):
+        displaced.add("scenarios")
+    if typed.get("method") == "exact":
+        displaced.update(("num_scens", "replications"))
+    return displaced

@@ -1,0 +1,149 @@
+"""Every option, declared once for the commands, the config files and the plugin."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ..methods.registry import METHODS
+from ..methods.settings import Settings, flag
+from ..problem import InputError
+from ..readers import parse_probability
+
+
+def _integer(text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError("give a whole number") from None
+
+
+def _real(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError("give a number, with a point for decimals") from None
+
+
+def _share(text: str) -> float:
+    try:
+        return parse_probability(text)
+    except InputError:
+        raise InputError("give a number from 0 to 1, such as 0.1 or 10%") from None
+
+
+def _switch(text: str) -> bool:
+    if text.casefold() not in ("true", "false"):
+        raise InputError("give true or false")
+    return text.casefold() == "true"
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option's name in Python and config files, and how its text becomes a value."""
+
+    name: str
+    metavar: str
+    convert: Callable[[str], Any]
+    help: str
+
+    @property
+    def flag(self) -> str:
+        return flag(self.name)
+
+    @property
+    def is_switch(self) -> bool:
+        """Whether it stands alone on the command line."""
+        return self.convert is _switch
+
+    def parse(self, text: str, place: str | None = None) -> Any:
+        """The value of ``text``. ``place`` says where it stood, if not on the command line."""
+        try:
+            return self.convert(text.strip())
+        except InputError as error:
+            raise InputError(f"{place or self.flag} is {text!r}; {error}.") from None
+
+
+# fmt: off
+GROUPS: dict[str, list[Option]] = {
+    "network": [
+        Option("network", "PATH", str, "a benchmark file, a workbook, a folder of tables, or demo"),
+        Option("flows", "FILE", str, "the flows: a file or book.xlsx:Sheet"),
+        Option("distances", "FILE", str, "the distances: a file or book.xlsx:Sheet"),
+        Option("nodes", "FILE", str, "names, positions and failure probabilities"),
+        Option("first", "N", _integer, "keep only the first N nodes"),
+        Option("normalize", "", _switch, "scale the flows to sum to 1"),
+        Option("distance_scale", "X", _real, "multiply the distances by X"),
+        Option("encoding", "NAME", str, "of tables that are not Unicode, such as cp1252"),
+        Option("decimal", "MARK", str, "point or comma, where 1.234 or 1,234 could mean either"),
+    ],
+    "model": [
+        Option("hubs", "P", _integer, "how many hubs to open (default: file's, or as in --open)"),
+        Option("alpha", "X", _real, "cost factor between hubs (default 0.5)"),
+        Option("collection", "X", _real, "cost factor from origin to hub (default 1)"),
+        Option("distribution", "X", _real, "cost factor from hub to destination (default 1)"),
+        Option("penalty", "X", _real, "unit cost of unserved flow (default 1.5 x the dearest leg)"),
+        Option("open", "A,B", str, "nodes that must be hubs"),
+        Option("closed", "A,B", str, "nodes that must not be hubs"),
+    ],
+    "failures": [
+        Option("failure", "Q", _share, "each node's failure probability (default: file's, or 0)"),
+        Option("scenarios", "FILE", str, "a list of outages, as the whole failure model"),
+        Option("regions", "FILE", str, "independent events that each take down several nodes"),
+        Option("link_failure", "Q", _share, "the failure probability of each link between hubs"),
+    ],
+    "risk": [
+        Option("cvar_weight", "B", _real, "minimise L x mean + B x CVaR (default 0)"),
+        Option("cvar_alpha", "A", _share, "CVaR is the mean of the worst 1 - A (default 0.95)"),
+        Option("cvar_mean_weight", "L", _real, "the weight of the mean (default 1)"),
+        Option("cvar", "", _switch, "mpi-sppy's switch: makes --cvar-weight 1 by default"),
+    ],
+    "method": [
+        Option("method", "NAME", str, f"auto (the default), {', '.join(METHODS)}"),
+        Option("cuts", "KIND", str, "origin (the default), single, scenario, or K scenario groups"),
+        Option("master", "KIND", str, "tree (the default), or mip for the classic loop"),
+        Option("solver_name", "NAME", str, "the Pyomo solver of mpi-sppy's own methods (highs)"),
+        Option("default_rho", "X", _real, "rho of ph, subgradient and fwph (default: fitted)"),
+        Option("threads", "N", _integer, "threads on each rank (default: a fair share of cores)"),
+    ],
+    "sampling": [
+        Option("num_scens", "N", _integer, "scenarios to draw (for saa: in each replication)"),
+        Option("seed", "N", _integer, "the seed of all draws (default 1134)"),
+        Option("sampling", "KIND", str, "iid or lhs (default: lhs for saa, else iid)"),
+        Option("replications", "M", _integer, "sampled problems that saa solves"),
+        Option("evaluation_scens", "N", _integer, "fresh scenarios on which saa costs its choice"),
+        Option("select", "KIND", str, "saa chooses by exact cost (the default) or on a sample"),
+        Option("confidence", "C", _share, "the level of saa's gap limit (default 0.95)"),
+    ],
+    "stopping": [
+        Option("rel_gap", "G", _share, "stop at this relative gap (default 1e-6)"),
+        Option("abs_gap", "G", _real, "stop at this absolute gap"),
+        Option("time_limit", "SECONDS", _real, "stop then, with the best design and a bound"),
+        Option("max_iterations", "N", _integer, "stop after N iterations"),
+    ],
+    "report": [
+        Option("evpi", "", _switch, "also work out the expected value of perfect information"),
+        Option("extra_time", "SECONDS", _real, "time for each of VSS and EVPI; 0 skips them"),
+        Option("out", "DIR", str, "write the result, routes, outages and figures there"),
+    ],
+    "output": [
+        Option("json", "", _switch, "print one JSON document and nothing else"),
+        Option("quiet", "", _switch, "no progress and no notes"),
+    ],
+    "config": [
+        Option("config_file", "FILE", str, "option_name: value lines; the command line wins"),
+    ],
+}
+# fmt: on
+
+PROBLEM_GROUPS = ("network", "model", "failures", "risk")
+METHOD_GROUPS = ("method", "sampling", "stopping")
+SOURCE_OPTIONS = ("network", "flows", "distances", "nodes", "scenarios", "regions")
+OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
+
+# The options that the user gave, by name. One that was not given is absent.
+Given = dict[str, Any]
+
+
+def settings_from(given: Given) -> Settings:
+    """The method's settings among the given options."""
+    return Settings(**{key.name: given[key.name] for key in fields(Settings) if key.name in given})

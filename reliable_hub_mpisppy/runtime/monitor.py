@@ -1,0 +1,105 @@
+"""The limits of a solve, and the record of its bounds."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ..problem import Point, Status
+from . import interrupts
+from .bounds import checked_bound
+
+
+@dataclass(frozen=True)
+class Limits:
+    """When to stop. A solve is optimal once either gap is met."""
+
+    rel_gap: float = 1e-6
+    abs_gap: float = 0.0
+    time_limit: float | None = None
+    max_iterations: int | None = None
+
+
+class SolveMonitor:
+    """A solve tells its monitor what it has found, and asks it whether to go on.
+
+    The clock starts when the monitor is made. ``listener`` is called at every report.
+    """
+
+    def __init__(
+        self, limits: Limits | None = None, listener: Callable[[SolveMonitor], None] | None = None
+    ) -> None:
+        self.limits = limits or Limits()
+        self.iterations = 0
+        self.incumbent: float | None = None
+        self.bound: float | None = None
+        self.stage = ""
+        self.history: list[Point] = []
+        self._listener = listener
+        self._start = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        """The seconds left: infinite without a time limit, and never negative."""
+        limit = self.limits.time_limit
+        return math.inf if limit is None else max(limit - self.seconds, 0.0)
+
+    def part(self, seconds: float = math.inf) -> SolveMonitor:
+        """A monitor for a sub-solve, which gets at most ``seconds`` of the time left.
+
+        Its bounds stay its own, but its reports keep this monitor's listener up to date.
+        """
+        allowed = min(seconds, self.remaining)
+        limits = replace(self.limits, time_limit=None if allowed == math.inf else allowed)
+        listener = self._listener
+        return SolveMonitor(limits, listener and (lambda _part: listener(self)))
+
+    def report(self, incumbent: float | None = None, bound: float | None = None) -> None:
+        """Note the true objective of a design, or a proven bound. The best of each is kept.
+
+        A bound holds for every design. If an objective refutes it, ``InvalidBound`` is raised.
+        """
+        before = (self.incumbent, self.bound)
+        if incumbent is not None and (self.incumbent is None or incumbent < self.incumbent):
+            self.incumbent = float(incumbent)
+        if bound is not None and bound != -math.inf:
+            self.bound = float(bound if self.bound is None else max(bound, self.bound))
+        if self.incumbent is not None and self.bound is not None:
+            self.bound = checked_bound(self.bound, self.incumbent)
+        if before != (self.incumbent, self.bound):
+            self._record(Point(self.seconds, self.incumbent, self.bound))
+        if self._listener:
+            self._listener(self)
+
+    def _record(self, point: Point) -> None:
+        # Points within 2% of each other in time are merged, so a long run keeps a short history.
+        if len(self.history) > 20 and point.seconds < 1.02 * self.history[-2].seconds:
+            self.history.pop()
+        self.history.append(point)
+
+    def tolerance(self, incumbent: float, unavoidable: float = 0.0) -> float:
+        """How far below ``incumbent`` a bound may lie and still prove it optimal.
+
+        The part of the cost that no design can change does not count, or a huge penalty would
+        hide the differences between designs.
+        """
+        rounding = 1e-13 * abs(incumbent)
+        return max(self.limits.rel_gap * (incumbent - unavoidable), self.limits.abs_gap, rounding)
+
+    def expired(self) -> Status | None:
+        """Why to stop even in mid-iteration, if there is a reason."""
+        if interrupts.requested():
+            return "interrupted"
+        return "time_limit" if self.remaining == 0 else None
+
+    def stopped(self) -> Status | None:
+        """Why to start no further iteration, if there is a reason."""
+        most = self.limits.max_iterations
+        spent = most is not None and self.iterations >= most
+        return self.expired() or ("iteration_limit" if spent else None)

@@ -1,0 +1,61 @@
+"""One rank runs a serial algorithm, and the others lend it their cores."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from ..problem import InputError
+from .processors import Processors, interleave
+
+T = TypeVar("T")
+
+
+class WorkerPool:
+    """Processors whose leader alone decides what happens, so that ranks can never disagree.
+
+    Every rank builds the pool, registers the same tasks in the same order, and calls ``run``.
+    """
+
+    def __init__(self, processors: Processors | None = None) -> None:
+        self.processors = processors or Processors()
+        self._tasks: list[Callable[..., Any]] = []
+
+    def register(self, *tasks: Callable[..., Any]) -> None:
+        """Make these tasks known, so that the leader can ask for them by number."""
+        self._tasks += tasks
+
+    def run(self, job: Callable[[], T]) -> T:
+        """Run ``job`` on the leader while the others serve it. Every rank gets its result,
+        or its refusal."""
+        if self.processors.leader:
+            try:
+                result = job()
+            except InputError as refusal:
+                self.processors.broadcast((None, refusal))
+                raise
+            self.processors.broadcast((None, result))
+            return result
+        while True:
+            task, message = self.processors.broadcast((None, None))
+            if isinstance(message, InputError):
+                raise message
+            if task is None:
+                return message  # type: ignore[return-value]
+            self._share(self._tasks[task], *message)
+
+    def map(self, task: Callable[..., T], items: Sequence[Any], *args: Any) -> list[T]:
+        """From within the job: ``task(item, *args)`` for each item, spread over the processors."""
+        if len(items) == 1:
+            return [task(items[0], *args)]
+        self.processors.broadcast((self._tasks.index(task), (items, args)))
+        return interleave(self._share(task, items, args))
+
+    def everywhere(self, task: Callable[..., T], *args: Any) -> list[T]:
+        """From within the job: ``task(rank, *args)``, once on every rank."""
+        return self.map(task, range(self.processors.size), *args)
+
+    def _share(self, task: Callable[..., T], items: Sequence[Any], args: tuple[Any, ...]) -> Any:
+        processors = self.processors
+        mine = processors.local_map(
+            lambda item: task(item, *args), items[processors.rank :: processors.size]
+        )
+        return processors.comm.gather(mine, root=0) if processors.comm else [mine]

@@ -1,0 +1,128 @@
+"""The MPI ranks and the threads that share one job."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import count
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+# What the launchers of MPICH, Open MPI and Slurm put in a rank's environment.
+_LAUNCHER_VARIABLES = ("PMI_SIZE", "PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_SIZE")
+
+
+class Processors:
+    """The ranks of ``comm`` (None for this process alone), each with ``threads`` threads.
+
+    Every rank must make the same calls in the same order, except for ``local_map``.
+    """
+
+    def __init__(self, comm: Any = None, threads: int = 1) -> None:
+        self.comm = comm if comm is not None and comm.size > 1 else None
+        self.rank: int = self.comm.rank if self.comm else 0
+        self.size: int = self.comm.size if self.comm else 1
+        self.threads = threads
+
+    @classmethod
+    def of(cls, comm: Any, threads: int | None = None) -> Processors:
+        """The ranks of ``comm``. By default, ranks on one machine divide its cores."""
+        return cls(comm, threads or _fair_threads(comm))
+
+    @classmethod
+    def world(cls, threads: int | None = None) -> Processors:
+        """All the ranks of this job. MPI is not started for a process that runs alone."""
+        return cls(world_comm(), threads or _world_threads())
+
+    @property
+    def leader(self) -> bool:
+        """Whether this is the rank that prints and writes."""
+        return self.rank == 0
+
+    def alone(self, threads: int | None = None) -> Processors:
+        """This rank by itself."""
+        return Processors(None, threads or self.threads)
+
+    def broadcast(self, value: T) -> T:
+        """The leader's ``value``, on every rank."""
+        return self.comm.bcast(value, root=0) if self.comm else value
+
+    def gather(self, value: T) -> list[T]:
+        """Every rank's ``value``, on every rank."""
+        return self.comm.allgather(value) if self.comm else [value]
+
+    def map(self, task: Callable[[T], U], items: Sequence[T]) -> list[U]:
+        """``task`` of each item, spread over ranks and threads; in order, on every rank."""
+        return interleave(self.gather(self.local_map(task, items[self.rank :: self.size])))
+
+    def local_map(self, task: Callable[[T], U], items: Sequence[T]) -> list[U]:
+        """``task`` of each item on this rank's threads, which help where it frees the GIL."""
+        helpers = min(self.threads, len(items)) - 1
+        if helpers < 1:
+            return [task(item) for item in items]
+        results: dict[int, U] = {}
+        tickets = count()
+        failed = False
+
+        def work() -> None:
+            nonlocal failed
+            try:
+                while not failed and (at := next(tickets)) < len(items):
+                    results[at] = task(items[at])
+            except BaseException:
+                failed = True
+                raise
+
+        futures = [_pool(self.threads - 1).submit(work) for _ in range(helpers)]
+        try:
+            work()
+        finally:
+            for future in futures:
+                if not future.cancel():
+                    future.result()
+        return [results[at] for at in range(len(items))]
+
+
+def interleave(shares: Sequence[Sequence[T]]) -> list[T]:
+    """Undo dealing a list out as ``items[rank::size]``."""
+    total = sum(len(share) for share in shares)
+    return [shares[at % len(shares)][at // len(shares)] for at in range(total)]
+
+
+def world_comm() -> Any:
+    """MPI's world communicator if a launcher started this process, else None."""
+    if "mpi4py.MPI" not in sys.modules and not any(v in os.environ for v in _LAUNCHER_VARIABLES):
+        return None
+    from mpi4py import MPI
+
+    return MPI.COMM_WORLD
+
+
+@cache
+def _pool(workers: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(workers, thread_name_prefix="reliable-hub")
+
+
+@cache
+def _world_threads() -> int:
+    return _fair_threads(world_comm())
+
+
+def _fair_threads(comm: Any) -> int:
+    """The cores that this rank may use, divided by the ranks that may use them too."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = affinity(0) if affinity else set(range(os.cpu_count() or 1))
+    if comm is None or comm.size == 1:
+        return len(cores)
+    from mpi4py import MPI
+
+    host = MPI.Get_processor_name()
+    rivals = sum(
+        at == host and bool(cores & theirs) for at, theirs in comm.allgather((host, cores))
+    )
+    return max(1, len(cores) // rivals)

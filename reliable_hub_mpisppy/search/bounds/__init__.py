@@ -1,0 +1,1 @@
+"""Lower bounds: cuts for the LP, and the clusters of sites."""

@@ -1,0 +1,144 @@
+"""A linear bound on the objective over all failure scenarios, for any number of hubs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...kernels.cuts.backup_cuts import Zones, backup_cuts
+from ...kernels.cuts.backup_duals import MOST_LEVELS, FractionalPoint, Levels
+from ...kernels.cuts.candidates import Candidates
+from ...kernels.simd import pad
+from ...problem import Design, Problem
+from ...problem.arrays import Floats, Ints
+from ...runtime.monitor import SolveMonitor
+from ...runtime.pool import WorkerPool
+from .relaxation import Cuts, any_of, candidates_of, cheapest_routes, folded_flows, origin_blocks
+from .zoning import Zoning
+
+_ROUND_WORK = 1.2e9  # pairs of zones times routes, in the first round
+_TRANSPORT_WORK = 1e5  # of one transport problem, in routes
+_DOUBLING_ROUNDS = 10  # after which there are twice as many zones
+_RARE = 2e-3  # a backup that is needed less often than this gets no level of its own
+
+
+class BackupBound:
+    """A relaxation in which every flow pays for its backups; see ``kernels.backup_duals``.
+
+    It is not exact at a design, so a tree on it closes its gap slowly. Links count as working, and
+    CVaR as the mean. The leader calls ``fit`` before it asks for cuts.
+    """
+
+    threshold_cost = 0.0
+
+    def __init__(self, problem: Problem, pool: WorkerPool, monitor: SolveMonitor) -> None:
+        self._problem, self._pool, self._monitor = problem, pool, monitor
+        pool.register(self._fit, self._prepare, self._block)
+        cheapest, flows = cheapest_routes(problem), folded_flows(problem)
+        self._flows = np.where(cheapest < problem.penalty, flows, 0.0)
+        all_down = _least_all_down(
+            problem
+        )  # 1 - served would round it, and the penalty may be huge
+        self._served = 1 - all_down
+        self._origin_floor = self._served * (self._flows * cheapest).sum(axis=1)
+        self._weight = problem.objective.total_weight
+        lost = float((flows - self._flows).sum() + all_down * self._flows.sum())
+        self.unavoidable = self._weight * lost * problem.penalty
+        self.floor = self.unavoidable + self._weight * float(self._origin_floor.sum())
+
+        self._rounds = 0
+        parts = self._affordable_zones(len(problem.candidates))
+        self.threshold_share = np.zeros(parts)
+        self._zoning: Zoning
+        self._zones: Zones
+        self._blocks: list[range] = []
+        self._live: Ints = np.zeros(0, dtype=np.int64)
+        self._levels: tuple[Floats, Floats, Floats]
+        self._arguments: tuple[Candidates, Levels]
+        self._point: FractionalPoint
+
+    def fit(self, design: Design) -> None:
+        """Make the bound tightest for hubs that fail about as often as these."""
+        own = self._problem.hazards.own[list(design)]
+        self._pool.everywhere(self._fit, min(float(np.median(own)), 0.9))
+
+    def cuts(self, z: Floats, live: Ints) -> Cuts | None:
+        hubs = np.flatnonzero(z)
+        changed = None if np.array_equal(live, self._live) else live
+        self._pool.everywhere(self._prepare, changed, hubs, z[hubs])
+        blocks = self._pool.map(self._block, range(len(self._blocks)))
+        if any(block is None for block in blocks):
+            return None
+        rows, part = np.zeros((len(self.threshold_share), blocks[0].shape[1])), self._zoning.part
+        np.add.at(rows, part[self._zoning.centres], np.vstack(blocks))
+        rows[:, -1] -= np.bincount(part, self._origin_floor)
+        rows *= self._weight
+        return Cuts(rows[:, -1], rows[:, : len(live)])
+
+    def _fit(self, _rank: int, q: float) -> None:
+        self._levels, self._live = _levels(self._problem, q, self._served), self._live[:0]
+        self._zoning = Zoning(self._problem, len(self.threshold_share))
+        self._blocks = []
+
+    def _affordable_zones(self, candidates: int) -> int:
+        """A large network goes from coarse zones, for quick rounds, to single nodes."""
+        first = math.sqrt(_ROUND_WORK / (candidates**2 + _TRANSPORT_WORK))
+        return min(math.ceil(first * (1 + self._rounds / _DOUBLING_ROUNDS)), len(self._flows))
+
+    def _prepare(self, _rank: int, live: Ints | None, hubs: Ints, z: Floats) -> None:
+        """On every rank: take in the point, and the candidates if they have changed."""
+        if live is not None:
+            self._live = live
+            weight, depth, mass = self._levels
+            net = candidates_of(self._problem, self._flows, live)
+            # A lower penalty keeps the bound valid, and a huge one would drown the duals' digits.
+            dearest = sum(leg[leg < net.penalty].max(initial=0.0) for leg in self._problem.legs)
+            net = net._replace(penalty=min(net.penalty, 1e3 * float(dearest) or net.penalty))
+            self._arguments = net, Levels(weight, depth, pad(mass[:, live]))
+        if self._zoning.refine(self._affordable_zones(len(self._live))) or not self._blocks:
+            self._zones, count = self._zoning.laid_out(self._flows), len(self._zoning.centres)
+            self._blocks = origin_blocks(count, count, 200)
+        self._rounds += 1
+        among = candidates_of(self._problem, self._flows, self._live[hubs])
+        self._point = FractionalPoint(hubs, z, among.onward, among.inward)
+
+    def _block(self, index: int) -> Any:
+        if self._monitor.expired():
+            return None
+        origins = self._blocks[index]
+        return backup_cuts(*self._arguments, self._point, self._zones, origins.start, origins.stop)
+
+
+def _least_all_down(problem: Problem) -> float:
+    """A probability with which, at the least, all hubs are down in any design."""
+    free = np.setdiff1d(problem.candidates, problem.forced)
+    hazards, wanted = problem.hazards, problem.hubs - len(problem.forced)
+    own = hazards.own[list(problem.forced)].prod() * np.sort(hazards.own[free])[:wanted].prod()
+    cases, events = (
+        sets.probability[sets.down[:, list(problem.candidates)].all(axis=1)]
+        for sets in (hazards.cases, hazards.events)
+    )
+    shared = min(cases.sum() + (1 - cases.sum()) * any_of(events), 1.0)
+    return float(own + shared - own * shared)
+
+
+def _levels(problem: Problem, q: float, served: float) -> tuple[Floats, Floats, Floats]:
+    """The weights and depths of the levels, and each node's mass in them.
+
+    A node counts as a random number of copies that each fail with probability q, such that all
+    fail as often as the node does. Its mass in a level is the mean number that counts there.
+    """
+    count = 1
+    while count < MOST_LEVELS and q**count > max(_RARE, 1.001 * (1 - served)):
+        count += 1
+    slope = (1 - q) * q ** np.arange(count)
+    weight = slope - np.append(slope[1:], 0.0)
+    depth, full = np.arange(1.0, count + 1), np.arange(1.0, count + 1)
+    depth[-1] = count - 1 + (q ** (count - 1) - (1 - served)) / slope[-1]
+    full[-1] = count - 1 + 1 / (1 - q)  # where the last slope reaches certainty
+
+    hazards = problem.hazards
+    works = np.append(1 - q ** np.arange(count), 1.0)
+    copies = np.interp(1 - hazards.own, works, np.append(0.0, full))
+    spared = hazards.availability() / np.maximum(1 - hazards.own, 1e-300)
+    return weight, depth, np.minimum(copies, full[:, None]) * spared

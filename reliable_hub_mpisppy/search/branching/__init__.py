@@ -1,0 +1,1 @@
+"""The searches that turn bounds into a proof."""

@@ -1,0 +1,113 @@
+"""The search over clusters, shared between threads and ranks.
+
+Work comes in short slices. Between them the leader holds every open node, so it knows the bound,
+can stop, and can deal the nodes out afresh when a worker runs low.
+"""
+
+import math
+
+import numpy as np
+
+from ...kernels.clusters.search import BOUND, RECORD, SHARES
+from ...problem import Design, Problem
+from ...runtime.monitor import SolveMonitor
+from ...runtime.pool import WorkerPool
+from ..bounds.clustering import Clusters
+from ..swaps import SwapSearch
+from .cluster_worker import ClusterWorker, Stack, WorkSlice
+
+MOST_HUBS = 14  # a bound takes 2^p patterns
+TABLE_MEMORY = 2**30  # bytes on each rank
+_SHORTEST_SLICE, _LONGEST_SLICE = 0.002, 0.03
+_LOW_STACK = 20  # nodes
+
+
+def fits(problem: Problem) -> bool:
+    """Whether one search node's route tables leave room in the cache for its neighbours'."""
+    tables = problem.hubs * (problem.hubs + 1)
+    small = 4 * np.count_nonzero(problem.network.flows) * tables <= TABLE_MEMORY / 2
+    return problem.hubs <= MOST_HUBS and bool(small)
+
+
+def work(problem: Problem) -> float:
+    """A rough measure of the search's work for each flow, from the designs and the patterns."""
+    if problem.hubs > MOST_HUBS:
+        return math.inf
+    forced = len(problem.forced)
+    designs = math.comb(len(problem.candidates) - forced, problem.hubs - forced)
+    return math.sqrt(designs) * 2.0 ** (2 * problem.hubs - forced)
+
+
+class ClusterTree:
+    """Every rank builds it. Then the leader calls ``start``, and ``step`` to raise the bound."""
+
+    def __init__(self, problem: Problem, pool: WorkerPool, monitor: SolveMonitor) -> None:
+        self._problem, self._pool, self._monitor = problem, pool, monitor
+        pool.register(self._prepare, self._work)
+        self._clusters: Clusters
+        self._workers: list[ClusterWorker] = []
+        self._stacks: list[Stack] = []
+        self._closed_at = math.inf
+        self._work_slice = _SHORTEST_SLICE
+
+    @property
+    def bound(self) -> float:
+        """No design of this search lies below this."""
+        waiting = (stack.records[:, BOUND].min(initial=math.inf) for stack in self._stacks)
+        return float(min(self._closed_at, *waiting))
+
+    def start(self, closed: Design = ()) -> None:
+        """Begin a search of the designs without the nodes in ``closed``."""
+        workers = min(self._pool.everywhere(self._prepare, closed)) * self._pool.processors.size
+        record = np.zeros((1, RECORD))
+        record[:, SHARES:] = np.nan  # no guess can be made from these
+        self._closed_at = math.inf
+        self._deal([Stack(self._clusters.root[None], record)], workers)
+
+    def step(self, swaps: SwapSearch, unavoidable: float) -> None:
+        """One slice of work by everyone."""
+        monitor, best = self._monitor, (swaps.value, swaps.design)
+        shares, seconds = list(enumerate(self._stacks)), min(self._work_slice, monitor.remaining)
+        most = -(-((monitor.limits.max_iterations or 2**62) - monitor.iterations) // len(shares))
+        slices = self._pool.map(self._work, shares, best, unavoidable, seconds, most)
+        monitor.iterations += sum(work_slice.nodes for work_slice in slices)
+        self._closed_at = min(self._closed_at, *(work_slice.closed_at for work_slice in slices))
+        self._stacks = [work_slice.left for work_slice in slices]
+        if swaps.offer(min(work_slice.best for work_slice in slices)[1]):
+            swaps.improve()
+        heights = [len(stack.slots) for stack in self._stacks]
+        factor = 1.2 if min(heights) else 0.5
+        self._work_slice = min(max(factor * self._work_slice, _SHORTEST_SLICE), _LONGEST_SLICE)
+        if min(heights) < _LOW_STACK:  # otherwise each stays with the tables that it has built
+            self._deal(self._stacks, len(self._stacks))
+
+    def _deal(self, stacks: list[Stack], workers: int) -> None:
+        """Everyone gets some of the large subtrees, which lie at the bottom of the stacks."""
+        depth = np.concatenate([np.arange(len(stack.slots)) for stack in stacks])
+        order = np.argsort(depth, kind="stable")
+        slots, records = (np.concatenate(part)[order] for part in zip(*stacks, strict=True))
+        self._stacks = [Stack(slots[at::workers], records[at::workers]) for at in range(workers)]
+
+    def _prepare(self, _rank: int, closed: Design) -> int:
+        problem, threads = self._problem, self._pool.processors.threads
+        if closed:
+            problem = problem.changed(closed=[*problem.closed, *problem.network.named(closed)])
+        self._clusters = Clusters(problem)
+        self._workers = [
+            ClusterWorker(self._clusters, TABLE_MEMORY // threads) for _ in range(threads)
+        ]
+        return threads
+
+    def _work(
+        self,
+        share: tuple[int, Stack],
+        best: tuple[float, Design],
+        unavoidable: float,
+        seconds: float,
+        most: int,
+    ) -> WorkSlice:
+        def cutoff(value: float) -> float:
+            return value - self._monitor.tolerance(value, unavoidable)
+
+        worker = self._workers[share[0] // self._pool.processors.size]
+        return worker.work(share[1], best, cutoff, seconds, most)

@@ -1,0 +1,110 @@
+"""One thread's part in the search over clusters."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.clusters.route_tables import Tables
+from ...kernels.clusters.search import BOUND, RECORD, Scratch, explore
+from ...kernels.simd import SINGLE_LANES, aligned
+from ...problem import Design
+from ...problem.arrays import Floats, Ints
+from ...runtime.bounds import checked_bound
+from ..bounds.clustering import Clusters
+from ..costing.exact import ExactCosting
+
+_CHAIN_DEPTH = 4  # of a flow's routes when links fail; the last is taken never to fail
+_ENOUGH_TABLES, _CHEAP_MEMORY = 800, 2**27  # past both, fresh memory costs more than rebuilding
+_EFFORT = 2**23  # flows times patterns between two looks at the clock: about a millisecond
+
+
+class Stack(NamedTuple):
+    """Open search nodes: the cluster of each hub, and the record of the bounds."""
+
+    slots: Ints
+    records: Floats
+
+
+@dataclass(frozen=True)
+class WorkSlice:
+    """What came of a slice of work."""
+
+    left: Stack
+    nodes: int
+    closed_at: float  # the least of the bounds that were cut off, and of the designs costed
+    best: tuple[float, Design]
+
+
+class ClusterWorker:
+    """Has its own route tables, in at most ``memory`` bytes if a few search nodes fit in that."""
+
+    def __init__(self, clusters: Clusters, memory: int) -> None:
+        self._clusters = clusters
+        self._costing = ExactCosting(clusters.problem)
+        legs, p = clusters.legs, clusters.problem.hubs
+        count, length = len(legs.start), clusters.flows.weight.shape[1]
+        useful = min(max(_ENOUGH_TABLES, _CHEAP_MEMORY // (4 * length)), count * (count + 3) // 2)
+        size = max(min(memory // (4 * length), useful), p * (p + 1))
+        terms = (len(legs.collect) * 2, legs.collect.shape[1])
+        matrix = aligned((legs.nodes, terms[1]), np.float32)
+        self._tables = Tables(
+            # One cache line more, or the rows of some sizes would all fall on the same cache sets.
+            aligned((size, length + 16), np.float32),
+            np.zeros((count, count + 1), np.int64),
+            np.zeros((size, 2), np.int64),
+            np.zeros(size, np.int64),
+            np.zeros(2, np.int64),
+            aligned(terms, np.float32),
+            aligned(terms, np.float32),
+            matrix,
+            matrix.reshape(-1),
+        )
+        patterns, depth = 2**p, _CHAIN_DEPTH if clusters.hazards.link else 0
+        self._scratch = Scratch(
+            np.zeros((p, p), np.int64),
+            np.zeros(patterns),
+            np.zeros(patterns, np.float32),
+            np.zeros(patterns),
+            aligned((patterns, SINGLE_LANES), np.float32),
+            aligned((patterns * depth, SINGLE_LANES), np.float32),
+            aligned((patterns, SINGLE_LANES), np.float32),
+            np.zeros(patterns),
+            np.arange(patterns),
+        )
+        self._effort = max(_EFFORT // (patterns * (1 + p * depth // 2)), 1)
+
+    def work(
+        self,
+        stack: Stack,
+        best: tuple[float, Design],
+        cutoff: Callable[[float], float],
+        seconds: float,
+        most: int,
+    ) -> WorkSlice:
+        """Look for designs below the ``cutoff`` of the best value, for that long or that many
+        nodes."""
+        deadline = time.perf_counter() + seconds
+        clusters, top = self._clusters, len(stack.slots)
+        room = top + len(clusters.legs.collect) * (len(clusters.root) + 1)
+        slots, records = np.empty((room, len(clusters.root)), np.int64), np.empty((room, RECORD))
+        slots[:top], records[:top] = stack
+        fixed = (clusters.legs, clusters.flows, clusters.hazards, clusters.hierarchy)
+        own = (self._tables, self._scratch, slots, records)
+        nodes, closed_at = 0, math.inf
+        while top and nodes < most:
+            top, done, least, found = explore(
+                *fixed, *own, top, cutoff(best[0]), self._effort, most - nodes
+            )
+            nodes, closed_at = nodes + done, min(closed_at, least)
+            if found:
+                design = clusters.design(slots[top])
+                value = self._costing.value(design)
+                checked_bound(records[top, BOUND], value)
+                best, closed_at = min(best, (value, design)), min(closed_at, value)
+            if time.perf_counter() >= deadline:
+                break
+        return WorkSlice(Stack(slots[:top], records[:top]), nodes, closed_at, best)

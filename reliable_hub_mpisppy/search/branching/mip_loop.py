@@ -1,0 +1,91 @@
+"""The classic L-shaped loop: solve the master as a MIP, cut at its design, and repeat."""
+
+import math
+from collections.abc import Callable
+
+import highspy
+import numpy as np
+
+from ...problem import Design, Status
+from ...runtime import interrupts
+from ...runtime.bounds import checked_bound
+from ...runtime.monitor import SolveMonitor
+from ..bounds.relaxation import Relaxation
+from ..swaps import SwapSearch
+from .master import Master
+
+_NOISE = 1e-5  # how far HiGHS's bound may be off, in the master's units
+
+
+class MipLoop:
+    """Starts from the design in ``swaps``, and makes no swaps. An iteration is a round of cuts."""
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        swaps: SwapSearch,
+        monitor: SolveMonitor,
+        after_round: Callable[[], bool],
+    ) -> None:
+        self._relaxation, self._swaps, self._monitor = relaxation, swaps, monitor
+        self._after_round = after_round
+        self.bound = relaxation.floor
+
+    def run(self) -> Status:
+        relaxation, swaps, monitor = self._relaxation, self._swaps, self._monitor
+        master: Master | None = None
+        design, seen, banned = swaps.design, set[Design](), set[Design]()
+        monitor.report(bound=self.bound)
+        while swaps.value - self.bound > monitor.tolerance(swaps.value, relaxation.unavoidable):
+            if master is None or master.outgrown(swaps.value):
+                master, design, seen, banned = self._new_master(), swaps.design, set(), set()
+            master.z = np.isin(master.live, design).astype(float)
+            cuts = None if monitor.stopped() else relaxation.cuts(master.z, master.live)
+            if cuts is None:
+                return monitor.stopped() or "time_limit"
+            monitor.iterations += 1
+            master.add(cuts)
+            if design in seen:  # its cuts fall short by rounding; it has been costed, so ban it
+                hubs = np.flatnonzero(master.z).astype(np.int32)
+                master.highs.addRow(0, len(hubs) - 1, len(hubs), hubs, np.ones(len(hubs)))
+                banned.add(design)
+            seen.add(design)
+            found, claim = self._solve(master)
+            design = found or design
+            swaps.offer(design)
+            self._raise_bound(master, min([claim, *map(swaps.cost, banned)]))
+            monitor.report(bound=self.bound)
+            if self._after_round():
+                proven = monitor.tolerance(swaps.value, relaxation.unavoidable)
+                return "optimal" if swaps.value - self.bound <= proven else "feasible"
+        return "optimal"
+
+    def _new_master(self) -> Master:
+        master = Master(self._swaps.problem, self._relaxation, self._swaps.value)
+        highs, count = master.highs, len(master.live)
+        binary = np.full(count, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
+        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), binary)
+        highs.setOptionValue("mip_rel_gap", 0.0)  # its default of 1e-4 picks wrong hubs
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(interrupts.requested()))
+        return master
+
+    def _raise_bound(self, master: Master, claim: float) -> None:
+        """Take HiGHS's ``claim`` on all designs, less its noise unless it meets the incumbent."""
+        value, noise = self._swaps.value, _NOISE * master.unit
+        claim = checked_bound(claim, value, 10 * noise)
+        meets = claim >= value - noise and not master.outgrown(value)
+        self.bound = max(self.bound, claim if meets else claim - noise)
+
+    def _solve(self, master: Master) -> tuple[Design | None, float]:
+        """The master's design if it was solved, and a bound on the designs that are not banned."""
+        highs = master.highs
+        highs.setOptionValue("time_limit", self._monitor.remaining)
+        highs.run()
+        status = highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kInfeasible:  # every design has been banned
+            return None, math.inf
+        claim = master.objective(highs.getInfo().mip_dual_bound)
+        if status != highspy.HighsModelStatus.kOptimal:
+            return None, claim if math.isfinite(claim) else -math.inf
+        master.read_solution()
+        return tuple(master.live[master.z > 0.5].tolist()), claim

@@ -1,0 +1,241 @@
+"""Branch and cut on z, around one warm LP. Cuts are made at fractional points too."""
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import highspy
+import numpy as np
+
+from ...problem import Design, Status
+from ...problem.arrays import Flags
+from ...runtime.bounds import checked_bound
+from ...runtime.monitor import SolveMonitor
+from ..bounds.relaxation import Relaxation
+from ..swaps import SwapSearch
+from .master import Master, Plane
+
+# A round of cuts costs far more than an LP, so branch early: cut again only while the last round
+# was violated by this many times the node's gap. Large networks cut at only some of the nodes.
+_ROOT_PROGRESS = 0.5
+_NODE_PROGRESS = 3.0
+_FLOWS_PER_NODE, _MOST_NODES = 1000, 25  # from one round of cuts to the next
+_HARMLESS = 1e-12  # a relative error in a bound
+
+
+class LimitReached(Exception):
+    """A limit was hit."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    lower: Flags = field(compare=False)
+    upper: Flags = field(compare=False)
+
+
+class Tree:
+    """Proves the incumbent of ``swaps`` optimal, improving it on the way.
+
+    ``after_round`` is called after each round of cuts, and stops the search by returning True.
+    """
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        swaps: SwapSearch,
+        monitor: SolveMonitor,
+        after_round: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._relaxation, self._swaps, self._monitor = relaxation, swaps, monitor
+        self._after_round = after_round
+        self._problem = swaps.problem
+        self._open: list[_Node] = []
+        self.closed_at = math.inf  # the least of the bounds cut off, and of the leaves costed
+        self._current = relaxation.floor  # the bound of the node in hand
+        self._separated: set[int] = set()  # the points at which cuts have been made
+        self.master: Master
+        self.nodes = 0
+        self._nodes_per_round = min(
+            1 + len(self._problem.network) ** 2 // _FLOWS_PER_NODE, _MOST_NODES
+        )
+
+    @property
+    def bound(self) -> float:
+        """Every design is closed, in hand or waiting. That goes for the incumbent too."""
+        waiting = self._open[0].bound if self._open else math.inf
+        return checked_bound(min(self.closed_at, self._current, waiting), self._swaps.value)
+
+    @property
+    def cutoff(self) -> float:
+        """A bound at or above this rules its designs out."""
+        value = self._swaps.value
+        return value - self._monitor.tolerance(value, self._relaxation.unavoidable)
+
+    def run(self) -> Status:
+        status: Status = "optimal"
+        try:
+            self.solve_root()
+            while self._open:
+                if self._out_of_scale():
+                    self.solve_root()
+                else:
+                    self._solve_node(heapq.heappop(self._open))
+        except LimitReached as stop:
+            if self.bound < self.cutoff:
+                status = stop.status
+        self._monitor.report(bound=self.bound)
+        return status
+
+    def solve_root(self) -> None:
+        """Cut at the root, drop the candidates that this rules out, and branch once."""
+        self._open, self.closed_at, self._current = [], math.inf, self._relaxation.floor
+        self._monitor.report(bound=self.bound)
+        if self._current >= self.cutoff:
+            return
+        self.master = master = Master(self._problem, self._relaxation, self._swaps.value)
+        master.highs.setOptionValue("presolve", "off")
+        self._separated.clear()
+        forced = np.isin(master.live, self._problem.forced)
+        node = _Node(self._current, forced, np.ones_like(forced))
+        master.z = np.isin(master.live, self._swaps.design).astype(float)
+        self._cut()
+        while self._relax(node):
+            if self._out_of_scale():
+                self._open = [node]
+                return
+            if node.upper.sum() <= 0.8 * len(node.upper):
+                master.discard(node.upper)
+                node.lower, node.upper = node.lower[node.upper], node.upper[node.upper]
+            if self._cut() <= _ROOT_PROGRESS * (self.cutoff - node.bound):
+                break
+        else:
+            return
+        self._swaps.improve(self._rounded())
+        self._branch(node)
+
+    def _solve_node(self, node: _Node) -> None:
+        self._current = node.bound
+        self.nodes += 1
+        while self._relax(node):
+            skip = self.nodes % self._nodes_per_round or self._point() in self._separated
+            if skip or self._cut() <= _NODE_PROGRESS * (self.cutoff - node.bound):
+                self._branch(node)
+                return
+
+    def _relax(self, node: _Node) -> bool:
+        """Solve the node's LP on the pooled cuts, and fix what that settles. False if done."""
+        master = self.master
+        while self._is_open(node):
+            master.restrict(node.lower, node.upper)
+            self._solve_lp()
+            plane = master.plane()
+            self._check(plane)
+            self._fix(node, plane)
+            self._current = node.bound
+            if node.bound < self.cutoff:
+                master.prune()
+                if not master.recall(0.05 * (self.cutoff - node.bound)):
+                    if self._swaps.offer(self._rounded()):
+                        self._swaps.improve()
+                    if self._is_open(node):
+                        return True
+        self._current = math.inf
+        return False
+
+    def _is_open(self, node: _Node) -> bool:
+        """False, with the node's bound on record, if it needs no more work."""
+        p = self._problem.hubs
+        if node.bound >= self.cutoff:
+            self.closed_at = min(self.closed_at, node.bound)
+            return False
+        for fixed in (node.lower, node.upper):
+            if fixed.sum() == p:
+                design = tuple(self.master.live[fixed].tolist())
+                self._swaps.offer(design)
+                cost = self._swaps.cost(design)
+                checked_bound(node.bound, cost)
+                self.closed_at = min(self.closed_at, cost)
+                return False
+        return True
+
+    def _check(self, plane: Plane) -> None:
+        """A plane holds for all designs of live candidates, whichever node it was made for."""
+        live, design = self.master.live, self._swaps.design
+        at = live.searchsorted(design)
+        if at[-1] < len(live) and tuple(live[at].tolist()) == design:
+            height = plane.constant + float(plane.slope[at].sum())
+            checked_bound(height, self._swaps.value, plane.error)
+
+    def _solve_lp(self) -> None:
+        highs = self.master.highs
+        for _attempt in range(2):
+            if status := self._monitor.expired():
+                raise LimitReached(status)
+            highs.setOptionValue("time_limit", highs.getRunTime() + self._monitor.remaining)
+            highs.run()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                break
+            highs.clearSolver()
+        self.master.read_solution()
+
+    def _fix(self, node: _Node, plane: Plane) -> None:
+        """Raise the node's bound to the plane's. Fix each z whose other value would close it."""
+        free = np.flatnonzero(node.upper & ~node.lower)
+        free = free[np.argsort(plane.slope[free], kind="stable")]
+        wanted, slope = self._problem.hubs - int(node.lower.sum()), plane.slope[free]
+        bound = plane.constant + float(plane.slope[node.lower].sum() + slope[:wanted].sum())
+        if plane.error > _HARMLESS * bound:  # as when the incumbent pays a huge penalty
+            bound -= plane.error
+        node.bound = max(node.bound, bound)
+        if node.bound >= self.cutoff:
+            return
+        flipped = bound + np.concatenate(
+            [slope[wanted] - slope[:wanted], slope[wanted:] - slope[wanted - 1]]
+        )
+        settled = flipped >= self.cutoff
+        if settled.any():
+            self.closed_at = min(self.closed_at, float(flipped[settled].min()))
+            node.lower[free[:wanted][settled[:wanted]]] = True
+            node.upper[free[wanted:][settled[wanted:]]] = False
+
+    def _cut(self) -> float:
+        """One round of cuts at the LP's solution. Returns by how much it violates them."""
+        monitor = self._monitor
+        cuts = None if monitor.stopped() else self._relaxation.cuts(self.master.z, self.master.live)
+        if cuts is None:  # another rank's clock may be just ahead of ours
+            raise LimitReached(monitor.stopped() or "time_limit")
+        self._separated.add(self._point())
+        monitor.iterations += 1
+        monitor.report(bound=self.bound)
+        if self._after_round():
+            raise LimitReached("feasible")
+        return self.master.add(cuts)
+
+    def _point(self) -> int:
+        z, live = self.master.z, self.master.live
+        return hash((*live[z > 0].tolist(), *z[z > 0].round(6).tolist()))
+
+    def _branch(self, node: _Node) -> None:
+        if self._is_open(node):
+            z = self.master.z
+            doubt = np.minimum(z, 1 - z) + 1e-3 * z
+            k = int(np.where(node.upper & ~node.lower, doubt, -1).argmax())
+            for value in (True, False):
+                child = _Node(node.bound, node.lower.copy(), node.upper.copy())
+                child.lower[k] = child.upper[k] = value
+                heapq.heappush(self._open, child)
+        self._current = math.inf
+
+    def _rounded(self) -> Design:
+        """The forced hubs, and then those with the largest z."""
+        live = self.master.live
+        rank = self.master.z + 2 * np.isin(live, self._problem.forced)
+        return tuple(sorted(live[np.argsort(-rank, kind="stable")[: self._problem.hubs]].tolist()))
+
+    def _out_of_scale(self) -> bool:
+        return self.master.outgrown(self._swaps.value)

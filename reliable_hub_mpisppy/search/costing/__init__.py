@@ -1,0 +1,1 @@
+"""What a design costs: in given outages, on a sample, and under the whole failure model."""

@@ -1,0 +1,236 @@
+"""What a design costs under the whole failure model, without sampling."""
+
+import math
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...kernels.costing.conditioning import conditioned_cost
+from ...kernels.costing.patterns import pattern_costs, pattern_probabilities
+from ...problem import Design, Hazards, InputError, Problem
+from ...problem.arrays import Flags, Floats, Ints
+from ...problem.sampling import Stream, all_scenarios, latin_hypercube
+from ...runtime.pool import WorkerPool
+from ..bounds.relaxation import origin_blocks
+from ..outcome import Terms
+from .sample import costs_among_hubs, legs_of
+
+MOST_PATTERN_HUBS = 20  # 2^20 patterns take seconds on 200 nodes
+MOST_CONDITIONED_HUBS = 62  # the bits of an integer
+MOST_OUTCOMES = 50_000  # 6 hubs and their 15 links have 40,069
+RELATIVE_ERROR = 1e-10
+_GUIDE_HUBS = 5  # up to here, all patterns guide a search; beyond, as many sampled ones
+_BLOCK_FLOWS, _PAGE_HUBS = 5_000, 10
+_CONDITIONING_COST = 12_000  # of one flow's tree, in units of one pattern
+
+
+class TooLarge(InputError):
+    """The exact value is out of reach at this size."""
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """A design under the whole failure model. None marks what is too large to be exact."""
+
+    objective: float | None
+    expected_cost: float | None
+    cvar: float | None
+    unserved_share: float | None
+
+
+class ExactCosting:
+    """The objective over all failure scenarios. Only the state of the open hubs matters.
+
+    With a ``pool``, every rank builds it and the leader uses it.
+    """
+
+    def __init__(self, problem: Problem, pool: WorkerPool | None = None) -> None:
+        self.problem = problem
+        self.legs = legs_of(problem)
+        self._pool = pool or WorkerPool()
+        self._pool.register(self._pattern_block, self._conditioned_block)
+        self._terms: dict[Design, Terms] = {}
+        self._availability = problem.hazards.availability()
+        n = len(problem.network)
+        self._blocks = origin_blocks(n, n, _BLOCK_FLOWS)
+
+    def value(self, design: Design) -> float:
+        """The objective. Raises TooLarge where it cannot be exact."""
+        return self.terms(design).value(self.problem.objective)
+
+    def terms(self, design: Design) -> Terms:
+        """The two terms of the objective. Raises TooLarge where they cannot be exact."""
+        if design not in self._terms:
+            objective = self.problem.objective
+            if objective.averse:
+                costs, probability = self.distribution(design)
+                mean = float((costs * probability).sum())
+                self._terms[design] = Terms(mean, objective.cvar(costs, probability))
+            else:
+                self._terms[design] = Terms(self.mean(design), None)
+        return self._terms[design]
+
+    def assess(self, design: Design, terms: Terms | None = None) -> Assessment:
+        """All the figures that a result reports. ``terms`` are the design's, if they are known."""
+        mean = share = None
+        with suppress(TooLarge):
+            terms = terms or self.terms(design)
+        with suppress(TooLarge):
+            mean = terms.mean if terms else self.mean(design)
+            share = self.mean(design, unserved=True) / (float(self.legs.flows.sum()) or 1.0)
+        if terms is None:
+            return Assessment(None, mean, None, share)
+        return Assessment(terms.value(self.problem.objective), mean, terms.cvar, share)
+
+    def mean(self, design: Design, unserved: bool = False) -> float:
+        """The expected cost, or the expected unserved flow, by the quickest exact way."""
+        hazards = self.problem.hazards.among(design)
+        p = len(design)
+        if not (hazards.link or hazards.own.any() or hazards.events.down.any()):
+            listed = self._listed(design, hazards)
+            return float((listed[0][int(unserved)] * listed[1]).sum())
+        work = 2.0**p * (1 + p * _chain_depth(hazards) / 2)
+        if work > _CONDITIONING_COST and p <= MOST_CONDITIONED_HUBS:
+            fits = p <= (MOST_PATTERN_HUBS - 6 if hazards.link else MOST_PATTERN_HUBS)
+            most = min(work / _CONDITIONING_COST, MOST_OUTCOMES) if fits else MOST_OUTCOMES
+            if shared := _shared_causes(hazards, most):
+                return self._conditioned(design, hazards.link, *shared, unserved)
+        else:
+            fits = p <= MOST_PATTERN_HUBS
+        if not fits:
+            raise TooLarge(
+                f"The exact cost of {p} hubs under these failures is out of reach; "
+                "use --method saa, which estimates it."
+            )
+        costs = self._pattern_costs(design, hazards, unserved)
+        return float((costs * _pattern_probabilities(hazards)).sum())
+
+    def distribution(self, design: Design) -> tuple[Floats, Floats]:
+        """The total costs that can occur, and their probabilities."""
+        hazards = self.problem.hazards.among(design)
+        if not hazards.link and len(design) <= MOST_PATTERN_HUBS:
+            return self._pattern_costs(design, hazards, False), _pattern_probabilities(hazards)
+        costs, probability = self._listed(design, hazards)
+        return costs[0], probability
+
+    def outages(self, hubs: Design) -> tuple[Flags, Floats]:
+        hazards = self.problem.hazards.among(hubs).without_links()
+        if len(hubs) <= _GUIDE_HUBS:
+            probability = _pattern_probabilities(hazards)
+            patterns = np.flatnonzero(probability)
+            down, probability = ~_bits(patterns, len(hubs)), probability[patterns]
+        else:
+            sample = latin_hypercube(hazards, 2**_GUIDE_HUBS, 0, Stream.SOLVE, 0).merged()
+            down, probability = sample.down, sample.probability
+        return down, np.outer(probability, self._availability)
+
+    def _listed(self, design: Design, hazards: Hazards) -> tuple[Floats, Floats]:
+        """Cost and unserved flow in every outcome of the hubs and their links; probabilities."""
+        every = all_scenarios(hazards, MOST_OUTCOMES)
+        if every is None:
+            what = "hubs and their links" if hazards.link else "hubs"
+            raise TooLarge(
+                f"{len(design)} {what} can fail in too many ways for an exact CVaR; "
+                "use --method saa, which estimates it."
+            )
+        return costs_among_hubs(self.legs, design, every.down, every.severed), every.probability
+
+    def _pattern_costs(self, design: Design, hazards: Hazards, unserved: bool) -> Floats:
+        """The patterns of many hubs come in pages that fit the processor's cache."""
+        hubs, depth = np.array(design, dtype=np.int64), _chain_depth(hazards)
+        free = len(hubs) if hazards.link else min(len(hubs), _PAGE_HUBS)
+        pages = _bits(np.arange(2 ** (len(hubs) - free)), len(hubs) - free)
+        n = len(self.problem.network)
+        blocks = origin_blocks(n, n, _BLOCK_FLOWS * len(pages))
+        shares = [(np.append(hubs[:free], hubs[free:][up]), at) for up in pages for at in blocks]
+        parts = self._pool.map(self._pattern_block, shares, free, hazards.link, depth, unserved)
+        return np.reshape(parts, (len(pages), len(blocks), -1)).sum(axis=1).ravel()
+
+    def _pattern_block(
+        self, share: tuple[Ints, range], free: int, link: float, depth: int, unserved: bool
+    ) -> Floats:
+        hubs, at = share
+        return pattern_costs(self.legs, hubs, free, link, depth, unserved, at.start, at.stop)
+
+    def _conditioned_block(
+        self, origins: range, arguments: tuple[Ints, Floats, float, Ints, Floats, bool, float]
+    ) -> tuple[float, float]:
+        return conditioned_cost(self.legs, *arguments, origins.start, origins.stop)
+
+    def _conditioned(
+        self, design: Design, link: float, own: Floats, hits: Ints, weights: Floats, unserved: bool
+    ) -> float:
+        """Cut the flows' trees off ever later, until what was cut off is too little to matter."""
+        hubs = np.array(design, dtype=np.int64)
+        flow = float(self.legs.flows.sum()) or 1.0
+
+        def attempt(negligible: float) -> tuple[float, float]:
+            arguments = (hubs, own, link, hits, weights, unserved, negligible)
+            parts = self._pool.map(self._conditioned_block, self._blocks, arguments)
+            return math.fsum(part[0] for part in parts), math.fsum(part[1] for part in parts)
+
+        all_up = np.zeros((1, len(design)), dtype=np.bool_)
+        floor = flow * 1e-6 if unserved else costs_among_hubs(self.legs, design, all_up, None)[0, 0]
+        negligible = RELATIVE_ERROR * floor / flow / (30 * len(hits))
+        while True:
+            value, error = attempt(negligible)
+            if error <= 2 * RELATIVE_ERROR * max(value, floor):
+                return value + error / 2
+            negligible /= 100
+
+
+def _bits(masks: Ints, count: int) -> Flags:
+    return (masks[:, None] >> np.arange(count)) & 1 == 1
+
+
+def _masks(down: Flags) -> Ints:
+    return down @ (1 << np.arange(down.shape[1], dtype=np.int64))
+
+
+def _chain_depth(hazards: Hazards) -> int:
+    """The longest chain of routes that failing links can send a flow along."""
+    p = len(hazards.own)
+    return p * (p - 1) // 2 + 1 if hazards.link else 0
+
+
+def _events(hazards: Hazards) -> dict[int, float]:
+    """For each set of hubs, as bits, the probability that some cause hits exactly that set."""
+    events = {1 << a: q for a, q in enumerate(hazards.own.tolist()) if q}
+    hits = _masks(hazards.events.down)
+    touching = hits != 0
+    for hit, q in zip(hits[touching].tolist(), hazards.events.probability[touching], strict=True):
+        before = events.get(hit, 0.0)
+        events[hit] = before + q - before * q
+    return events
+
+
+def _pattern_probabilities(hazards: Hazards) -> Floats:
+    events = _events(hazards)
+    return pattern_probabilities(
+        len(hazards.own),
+        _masks(hazards.cases.down),
+        hazards.cases.probability,
+        np.array(list(events), dtype=np.int64),
+        np.array(list(events.values()), dtype=np.float64),
+    )
+
+
+def _shared_causes(hazards: Hazards, most: float) -> tuple[Floats, Ints, Floats] | None:
+    """Each hub's lone failure probability, and the distribution of what shared causes take down.
+
+    None if the shared causes have more than ``most`` outcomes.
+    """
+    events = _events(hazards)
+    own = np.array([events.pop(1 << a, 0.0) for a in range(len(hazards.own))])
+    mixture: dict[int, float] = defaultdict(float)
+    for hit, q in zip(_masks(hazards.cases.down).tolist(), hazards.cases.probability, strict=True):
+        mixture[hit] += q
+    for hit, q in events.items():
+        for before, weight in list(mixture.items()):
+            mixture[before] -= weight * q
+            mixture[before | hit] += weight * q
+        if len(mixture) > most:
+            return None
+    return own, np.array(list(mixture), dtype=np.int64), np.array(list(mixture.values()))

@@ -1,0 +1,27 @@
+"""Make a driver's run end as our commands do: on every rank, with one message."""
+
+import sys
+import traceback
+from types import TracebackType
+
+from ...problem import InputError
+from ...runtime.ending import fail
+from ...runtime.processors import Processors
+from .. import upstream
+
+
+def end_cleanly() -> None:
+    """From now on an uncaught error ends the whole job, with status 2 if it is bad input."""
+    sys.excepthook = _end
+
+
+def _end(_kind: type[BaseException], error: BaseException, _trace: TracebackType | None) -> None:
+    processors = Processors(upstream.MPI.COMM_WORLD)
+    if isinstance(error, InputError):
+        status = fail(processors, f"error: {error}", 2)
+    else:
+        status = fail(processors, "".join(traceback.format_exception(error)).rstrip(), 1)
+    from mpi4py import MPI
+
+    MPI.Finalize()  # or ``python -m mpi4py`` would abort, with a line from every rank
+    sys.exit(status)

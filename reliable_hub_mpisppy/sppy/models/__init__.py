@@ -1,0 +1,1 @@
+"""Scenarios as Pyomo models: ours, and a user's own."""

@@ -1,0 +1,93 @@
+"""CVaR on a scenario model, by mpi-sppy's transform, in numbers that a solver can work with."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.objective import ScalarObjective
+
+from ...problem import InputError, MeanCVaR
+from .. import upstream
+
+_SMALLEST_ENTRY, _LARGEST_ENTRY = 2.0**-24, 1e7  # of a row; HiGHS drops those under 1e-9
+# Between the threshold and its copy, in the copy's unit. Given an equation, HiGHS's presolve would
+# put the true threshold back into the rows, and then drop it as too small.
+_PLAY = 3e-6
+
+
+class Cost(ScalarObjective):
+    """A scenario's cost. CVaR follows a change to it, and its threshold then has no known range."""
+
+    def set_value(self, expr: Any) -> Any:
+        if hasattr(self.parent_block(), "_threshold"):
+            _drop_range(self.parent_block())
+        return super().set_value(expr)
+
+
+def add_scaled_cvar(
+    model: Any, objective: MeanCVaR, top: float, head_start: float, largest: float
+) -> None:
+    """For a model in the solver's units, with the threshold kept in ``0..top``.
+
+    Left free, the threshold makes the L-shaped master and Lagrangian subproblems unbounded.
+    ``head_start`` counts towards the scenario's excess over the threshold, but not to its mean.
+    A rare scenario can have a ``largest`` cost that no row should hold, so its row is shrunk.
+    """
+    threshold, excess, row = upstream.add_cvar(model, objective)
+    threshold.bounds, threshold.value = (0.0, top), 0.0
+    shrink = _LARGEST_ENTRY / max(largest, _LARGEST_ENTRY)
+    relief = max(shrink, _SMALLEST_ENTRY / 16) * threshold  # more can only lower the bound
+    row.set_value(excess + relief - shrink * model.cost.expr >= shrink * head_start)
+    _set_objective(model, objective, threshold, excess / shrink)
+
+
+def add_true_cvar(model: Any, objective: MeanCVaR, top: float, unit: float) -> None:
+    """For a model in true costs. Its rows are in ``unit``, as a solver's tolerances are absolute.
+
+    The first stage keeps the threshold in true costs, tied to a copy in that unit.
+    """
+    threshold, excess, row = upstream.add_cvar(model, objective)
+    threshold.bounds, threshold.value = (0.0, top), 0.0
+    model._threshold, model._true_range = pyo.Var(), threshold.bounds
+    entry = max(1 / unit, _SMALLEST_ENTRY)
+    apart, play = entry * threshold - entry * unit * model._threshold, _PLAY * entry * unit
+    model._same_threshold = pyo.Constraint(expr=(0, apart, play))
+    row.set_value(excess + model._threshold - model.cost / unit >= 0)
+    _set_objective(model, objective, unit * model._threshold, unit * excess)
+    model._threshold_unit = unit
+
+
+def _set_objective(model: Any, objective: MeanCVaR, threshold: Any, excess: Any) -> None:
+    cvar = threshold + excess / (1 - objective.alpha)
+    model.WITH_CVAR.set_value(objective.mean_weight * model.cost + objective.weight * cvar)
+
+
+def free_threshold(model: Any) -> None:
+    """Put the scaled copy of a true model's threshold in its first stage, without a range.
+
+    Whoever has changed the model may have changed the range of its cost.
+    """
+    if not hasattr(model, "_threshold"):
+        return
+    threshold, first = upstream.cvar_threshold(model), upstream.first_stage(model)
+    places = [at for at, variable in enumerate(first) if variable is threshold]
+    if not places:
+        raise InputError(
+            "The scenario_creator has taken CVaR's threshold out of the first stage; add to the "
+            "first stage with plugin.add_to_first_stage(model, variable)."
+        )
+    _drop_range(model)
+    first[places[0]] = model._threshold  # type: ignore[index]
+    model._in_true_units = {model._threshold.local_name: threshold}
+
+
+def bound_threshold(model: Any, least_cost: float) -> None:
+    """After ``free_threshold``: the value-at-risk is no less than the least cost of any model."""
+    if hasattr(model, "_threshold"):
+        model._threshold.setlb(least_cost / model._threshold_unit)
+
+
+def _drop_range(model: Any) -> None:
+    """Bounds that the user has set stay."""
+    threshold = upstream.cvar_threshold(model)
+    pairs = zip(threshold.bounds, model._true_range, strict=True)
+    threshold.bounds = tuple(None if now == ours else now for now, ours in pairs)

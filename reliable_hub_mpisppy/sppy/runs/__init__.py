@@ -1,0 +1,1 @@
+"""Runs of mpi-sppy's methods, and the true account of each."""

@@ -1,0 +1,87 @@
+"""The true account of a run of one of mpi-sppy's own methods."""
+
+import logging
+import math
+from typing import Any
+
+from ...problem import Design, Status
+from ...runtime.bounds import checked_bound
+from ...runtime.monitor import SolveMonitor
+from ...search.outcome import Outcome
+from ..models.scale import TARGET
+from ..models.scaled import FirstStageValues, Models
+from ..solver import tight_options, wary_options
+
+_NOISE = 1e-9 * TARGET  # how far off a solver's bound may be, in its own units
+_log = logging.getLogger(__name__)
+
+
+class BoundTracker:
+    """Costs the designs that a method proposes, checks its bounds, and tells the monitor of both.
+
+    The method never sees the models' spare design. Every rank keeps a tracker; they agree for as
+    long as they enter the same things.
+    """
+
+    def __init__(self, models: Models, monitor: SolveMonitor) -> None:
+        self.models, self.monitor = models, monitor
+        self.design: Design | None = None
+        self.value = math.inf
+        self.bound = models.floor
+        self._spare_value = models.value(models.spare)
+
+    def solver_options(self, name: str, threads: int | None) -> dict[str, Any]:
+        """Those with which the solver's answers on these models leave room for a proof."""
+        options = tight_options(name, self._solver_gap, threads)
+        return options | wary_options(name, self.models.largest_cost)
+
+    @property
+    def _solver_gap(self) -> float:
+        unavoidable, unit = self.models.unavoidable, self.models.scale.unit
+        return 0.5 * self.monitor.tolerance(unavoidable + TARGET * unit, unavoidable) / unit
+
+    @property
+    def upper(self) -> float:
+        """The value of the method's best design, or while it has none, of the spare one."""
+        return self._spare_value if self.design is None else self.value
+
+    @property
+    def proven(self) -> bool:
+        if self.design is None:
+            return False
+        avoidable = abs(self.value - self.models.unavoidable)  # a user's model may earn money
+        return self.value - self.bound <= self.monitor.tolerance(self.value, self.value - avoidable)
+
+    def offer(self, point: FirstStageValues) -> None:
+        """Cost the designs nearest to this first stage."""
+        for design in self.models.designs_near(point):
+            self._offer_design(design)
+
+    def _offer_design(self, design: Design) -> None:
+        value = self.models.value(design)
+        if value < self.value:
+            self.design, self.value = design, value
+            self.monitor.report(self.value, self.bound)
+
+    def prove(self, scaled: float | None) -> None:
+        """Enter a solver's bound on the scaled models' objective."""
+        if scaled is None or not math.isfinite(scaled):
+            return
+        scale, known = self.models.scale, min(self.value, self._spare_value)
+        bound, noise = scale.true(float(scaled)), _NOISE * scale.unit + 1e-14 * abs(known)
+        checked_bound(bound, known, max(100 * noise, self._solver_gap * scale.unit))
+        meets = bound >= self.value - noise and not self.models.outgrown(self.value)
+        self.bound = max(self.bound, min(self.value if meets else bound - noise, known))
+        self.monitor.report(bound=self.bound)
+
+    def outcome(self, stopped: Status | None) -> Outcome:
+        """The result, if the method ended by itself or was ``stopped`` for that reason."""
+        if self.design is None:
+            _log.warning("The method stopped before it had a design; this one is a quick search's.")
+            self._offer_design(self.models.spare)
+        elif stopped == "interrupted" and self._spare_value < self.value:
+            _log.warning("The method was interrupted; this design, a quick search's, is better.")
+            self._offer_design(self.models.spare)
+        assert self.design is not None
+        status = "optimal" if self.proven else stopped or "feasible"
+        return Outcome(status, self.design, self.value, self.monitor.bound, self.monitor.iterations)
