@@ -3,28 +3,37 @@
 from .checks import InputError
 from .failures import Bernoulli, FailureModel, Hazards, LinkFailures, NodeSets, Regions, Scenarios
 from .network import Network, Parameters
-from .objective import MeanCVaR
-from .problem import Design, Problem
+from .objective import MeanCVaR, Objective
+from .problem import Problem
+from .route_costs import RouteCosts
 from .sample import Sample
+from .sites.first_stage import Design, FirstStage
+from .sites.limits import SiteLimit
+from .sites.table import Sites
 from .solution import Point, SaaEstimates, Solution, Status
 
 __all__ = [
     "Bernoulli",
     "Design",
     "FailureModel",
+    "FirstStage",
     "Hazards",
     "InputError",
     "LinkFailures",
     "MeanCVaR",
     "Network",
     "NodeSets",
+    "Objective",
     "Parameters",
     "Point",
     "Problem",
     "Regions",
+    "RouteCosts",
     "SaaEstimates",
     "Sample",
     "Scenarios",
+    "SiteLimit",
+    "Sites",
     "Solution",
     "Status",
 ]

@@ -21,6 +21,13 @@ def number(what: str, value: object, low: float = 0.0, high: float = math.inf) -
     return checked
 
 
+def positive(what: str, value: object) -> float:
+    """``value`` as a finite float above 0."""
+    if (checked := number(what, value)) == 0:
+        raise InputError(f"{what} is 0; give a number above 0.")
+    return checked
+
+
 def probability(what: str, value: object) -> float:
     """``value`` as a float in 0..1."""
     if isinstance(value, numbers.Real) and not 0 <= float(value) <= 1:

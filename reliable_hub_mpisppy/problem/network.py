@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, frozen
-from .checks import InputError, number, probability, suggestion, whole
+from .checks import InputError, positive, probability, suggestion, whole
 from .frames import frame_names, rows_by_name, square_by_name
 
 # Nodes by name: a collection, or one string of names separated by commas or "|".
@@ -180,9 +180,7 @@ class Network:
 
     def scaled(self, factor: float) -> Network:
         """The network with its distances multiplied by ``factor``."""
-        if number("--distance-scale", factor) == 0:
-            raise InputError("--distance-scale is 0; give a number above 0.")
-        return replace(self, distances=self.distances * factor)
+        return replace(self, distances=self.distances * positive("--distance-scale", factor))
 
 
 def _numbers(what: str, values: Any) -> Floats:

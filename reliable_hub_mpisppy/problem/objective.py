@@ -1,11 +1,29 @@
 """What is minimised: a weighted sum of the mean and the CVaR of the total cost."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from .arrays import Floats
 from .checks import InputError, number
+
+
+class Objective(Protocol):
+    """The value of a distribution of total costs, and what a bound may assume of it.
+
+    The value never falls when a cost rises. Adding c to every cost adds ``total_weight * c``, which
+    is how fixed costs enter. And it is at least ``total_weight`` times the mean.
+    """
+
+    @property
+    def total_weight(self) -> float: ...
+
+    @property
+    def averse(self) -> bool:
+        """Whether more than the mean counts."""
+
+    def value(self, costs: Floats, probabilities: Floats) -> float: ...
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The two-stage, multiple-allocation p-hub median problem."""
+"""The two-stage, multiple-allocation hub location problem."""
 
 from __future__ import annotations
 
@@ -12,32 +12,47 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, frozen
-from .checks import InputError, number, whole
+from .checks import InputError, choice, number, positive, whole
 from .failures import FailureModel, Hazards
 from .failures.checking import checked_hazards
 from .failures.unstated import AsInNetwork, Unstated
 from .network import Names, Network, kept
 from .objective import MEAN, MeanCVaR
+from .route_costs import RouteCosts, Tariff, ThreeLegs
+from .sites import demands
+from .sites.first_stage import Design, FirstStage
+from .sites.hub_count import HubCount, checked_count
+from .sites.limits import SiteLimit
+from .sites.rules import first_stage_of
+from .sites.table import Sites
 
-# The open hubs, as node indices in rising order.
-Design = tuple[int, ...]
+CAPACITY_COUNTS = ("both", "first")
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Problem:
-    """Open ``hubs`` nodes so that the cost of the flows, after failures, is least.
+    """Open hubs so that their fixed costs and the cost of the flows, after failures, are least.
 
     A flow from i to j takes its cheapest route through working open hubs k and m, at unit cost
-    ``collection * d[i, k] + alpha * d[k, m] + distribution * d[m, j]``, or goes unserved at unit
-    cost ``penalty`` if that is cheaper. A value that is left out comes from the network's file,
-    or else is the default. That of ``hubs`` is the number of nodes in ``open``.
+    ``rate * (collection * d[i, k] + alpha * d[k, m] + distribution * d[m, j])`` plus handling at
+    each hub. If that is cheaper, it ships at ``rate * direct * d[i, j]`` or goes unserved at
+    ``penalty``. No leg between a node and a hub is longer than ``service_distance``.
 
-    ``failures`` is one failure model or several, which are independent. ``open`` and ``closed``
-    name nodes that must and must not be hubs. ``objective`` is the expected cost by default.
+    ``hubs`` is a number, a range such as ``(2, 8)``, or ``"any"``. A value that is left out comes
+    from the network's file, or else is the default. That of ``hubs`` is ``"any"`` where there are
+    fixed costs, and else the number of nodes in ``open``.
+
+    Only ``sites`` can be hubs, and by default every node is one. ``fixed_cost``, ``handling_cost``
+    and ``capacity`` hold at every site, over the table's. ``open`` and ``closed`` name sites that
+    must and must not be hubs. ``budget`` limits the fixed costs, ``max_moves`` how many of the
+    ``present`` hubs close, and ``limits`` anything linear in the open sites.
+
+    ``failures`` is one failure model or several, which are independent. ``objective`` is the
+    expected cost by default.
     """
 
     network: Network
-    hubs: int
+    hubs: HubCount
     alpha: float
     collection: float
     distribution: float
@@ -46,11 +61,24 @@ class Problem:
     open: tuple[str, ...]
     closed: tuple[str, ...]
     objective: MeanCVaR
+    sites: Sites | None = None
+    fixed_cost: float | None = None
+    handling_cost: float | None = None
+    capacity: float | None = None
+    capacity_counts: str = "both"
+    rate: float = 1.0
+    currency: str | None = None
+    direct: float | None = None
+    service_distance: float | None = None
+    limits: tuple[SiteLimit, ...] = ()
+    budget: float | None = None
+    present: tuple[str, ...] = ()
+    max_moves: int | None = None
 
     def __init__(
         self,
         network: Network,
-        hubs: int | None = None,
+        hubs: HubCount | str | None = None,
         *,
         alpha: float | None = None,
         collection: float | None = None,
@@ -60,53 +88,85 @@ class Problem:
         open: Names = (),
         closed: Names = (),
         objective: MeanCVaR | None = None,
+        sites: Sites | None = None,
+        fixed_cost: float | None = None,
+        handling_cost: float | None = None,
+        capacity: float | None = None,
+        capacity_counts: str | None = None,
+        rate: float | None = None,
+        currency: str | None = None,
+        direct: float | None = None,
+        service_distance: float | None = None,
+        limits: SiteLimit | Iterable[SiteLimit] | None = None,
+        budget: float | None = None,
+        present: Names | None = None,
+        max_moves: int | None = None,
     ) -> None:
         arguments = dict(locals())
-        if not isinstance(network, Network):
-            raise InputError(f"network is {network!r}; give a Network, such as read_network(path).")
-        if not isinstance(objective, MeanCVaR | None):
-            raise InputError(f"objective is {objective!r}; give MeanCVaR(...), or none.")
-        filed, forced = network.parameters, network.indices(open, "--open")
-        if hubs is None and filed.hubs is None and not forced:
-            raise InputError("The number of hubs is missing; give it with --hubs.")
+        _check_kind("network", network, Network, "a Network, such as read_network(path)")
+        _check_kind("objective", objective, MeanCVaR | None, "MeanCVaR(...), or none")
+        _check_kind("sites", sites, Sites | None, "Sites(...), or read_sites(path, network)")
+        _check_kind("--currency", currency, str | None, "text, such as 'EUR'")
+        filed, models = network.parameters, _listed(failures)
+        placed = network if sites is None else sites.placed_in(network)
         collection = number("--collection", _first(collection, filed.collection, 1.0))
         distribution = number("--distribution", _first(distribution, filed.distribution, 1.0))
-        models = _listed(failures)
-        longest = network.distances[np.isfinite(network.distances)].max()
-        default_penalty = 1.5 * max(collection, distribution) * longest
+        rate = positive("--rate", _first(rate, 1.0))
+        longest = placed.distances[np.isfinite(placed.distances)].max()
+        default_penalty = 1.5 * max(collection, distribution) * longest * rate
+
+        def named(what: str, names: Names | None) -> tuple[str, ...]:
+            return tuple(placed.named(placed.indices(() if names is None else names, what)))
+
         vars(self).update(
-            network=network,
-            hubs=whole("--hubs", _first(hubs, filed.hubs, len(forced))),
+            network=placed,
             alpha=number("--alpha", _first(alpha, filed.alpha, 0.5)),
             collection=collection,
             distribution=distribution,
             penalty=number("--penalty", _first(penalty, default_penalty)),
-            failures=_models(models, network),
-            open=tuple(network.named(forced)),
-            closed=tuple(network.named(network.indices(closed, "--closed"))),
+            failures=_models(models, placed),
+            open=named("--open", open),
+            closed=named("--closed", closed),
             objective=objective or MEAN,
+            sites=sites,
+            fixed_cost=_optional("--fixed-cost", fixed_cost),
+            handling_cost=_optional("--handling-cost", handling_cost),
+            capacity=_optional("--capacity", capacity, unlimited=True),
+            capacity_counts=choice("--capacity-counts", capacity_counts or "both", CAPACITY_COUNTS),
+            rate=rate,
+            currency=currency and currency.strip() or None,
+            direct=_optional("--direct", direct),
+            service_distance=_optional("--service-distance", service_distance, unlimited=True),
+            limits=_limits(limits),
+            budget=_optional("--budget", budget),
+            present=named("--present", present),
+            max_moves=None if max_moves is None else whole("--max-moves", max_moves, low=0),
         )
+        count = hubs if hubs is not None else self._default_count()
+        if count is None:
+            raise InputError("The number of hubs is missing; give it with --hubs.")
+        vars(self).update(hubs=checked_count(count))
         stated = {k: value for k, value in vars(self).items() if arguments.get(k) is not None}
-        vars(self).update(_stated=stated | {"failures": models})
-        self._check_hubs()
-        if not math.isfinite(1e9 * self.penalty * float(network.flows.sum())):
-            raise InputError(f"--penalty is {self.penalty:g}, which overflows; give a smaller one.")
-        _ = self.hazards  # a failure model that does not fit the network fails here, not later
+        vars(self).update(_stated=stated | {"network": network, "failures": models})
+        self._check()
 
-    def _check_hubs(self) -> None:
-        if both := [name for name in self.open if name in self.closed]:
-            raise InputError(f"{both[0]!r} is in both --open and --closed; take it out of one.")
-        if len(self.open) > self.hubs:
+    def _default_count(self) -> HubCount | None:
+        by_costs: HubCount | None = "any" if self.has_fixed_costs else None
+        return self.network.parameters.hubs or by_costs or len(self.open) or None
+
+    def _check(self) -> None:
+        """All but whether the limits leave a design, which ``evaluate`` does not ask."""
+        demands.check(self)
+        flow = float(self.network.flows.sum())
+        if not math.isfinite(1e9 * self.penalty * flow):
+            raise InputError(f"--penalty is {self.penalty:g}, which overflows; give a smaller one.")
+        if not math.isfinite(1e9 * float(self.fixed_costs.max()) * len(self.network)):
+            raise InputError("The fixed costs overflow; give them in larger units.")
+        if np.isfinite(self.capacities).any():
             raise InputError(
-                f"--open forces {len(self.open)} hubs, but --hubs is {self.hubs}; "
-                "raise --hubs or force fewer."
+                "Hubs with capacities cannot be solved for; give --capacity inf to lift them."
             )
-        if self.hubs > len(self.candidates):
-            closed = f" ({len(self.closed)} are closed)" if self.closed else ""
-            raise InputError(
-                f"--hubs is {self.hubs}, but only {len(self.candidates)} nodes can be hubs"
-                f"{closed}; ask for fewer."
-            )
+        _ = self.hazards  # a failure model that does not fit the network fails here, not later
 
     def changed(self, **changes: Any) -> Problem:
         """The problem made of the same arguments, but for ``changes``.
@@ -118,7 +178,8 @@ class Problem:
         arguments["open"] = kept(arguments["open"])
         if "hubs" not in arguments and isinstance(network := arguments["network"], Network):
             by_open = self.network.parameters.hubs is None and arguments["open"] not in ((), "")
-            if network.parameters.hubs is None and not by_open:
+            by_costs = _has_fixed_costs(arguments.get("fixed_cost"), arguments.get("sites"))
+            if network.parameters.hubs is None and not (by_open or by_costs):
                 arguments["hubs"] = self.hubs
         return type(self)(**arguments)
 
@@ -137,33 +198,99 @@ class Problem:
         return reduce(operator.or_, (checked_hazards(m, self.network) for m in self.failures))
 
     @cached_property
-    def forced(self) -> tuple[int, ...]:
+    def first_stage(self) -> FirstStage:
+        """The designs that are allowed. Raises InputError if there are none."""
+        return first_stage_of(demands.rules(self), self.site_nodes, self.fixed_costs)
+
+    @property
+    def forced(self) -> Design:
         """The indices of the nodes that must be hubs."""
-        return self.network.indices(self.open)
+        return self.first_stage.forced
 
-    @cached_property
-    def candidates(self) -> tuple[int, ...]:
+    @property
+    def candidates(self) -> Design:
         """The indices of the nodes that may be hubs, forced ones too."""
-        closed = set(self.network.indices(self.closed))
-        return tuple(k for k in range(len(self.network)) if k not in closed)
+        return self.first_stage.candidates
 
     @cached_property
-    def legs(self) -> tuple[Floats, Floats, Floats]:
-        """Unit costs of the three legs: origin to hub, hub to hub, and hub to destination.
+    def site_nodes(self) -> Design:
+        """The indices of the nodes that are sites, closed ones too."""
+        every = tuple(range(len(self.network)))
+        return every if self.sites is None else self.network.indices(self.sites.names)
 
-        All are finite: a leg that cannot be used, or is far dearer than the penalty, is given a
-        cost just high enough that the penalty always wins.
-        """
-        d = self.network.distances
-        usable = np.isfinite(d)
-        never = 2 * self.penalty + 1
+    @property
+    def has_fixed_costs(self) -> bool:
+        """Whether any were given, even if they are 0."""
+        return _has_fixed_costs(self.fixed_cost, self.sites)
 
-        def leg(factor: float) -> Floats:
-            with np.errstate(over="ignore"):
-                costs = np.minimum(factor * np.where(usable, d, 0.0), never)
-            return frozen(np.where(usable, costs, never))
+    @cached_property
+    def fixed_costs(self) -> Floats:
+        """What it costs to open each node."""
+        return self._at_sites("fixed_cost", 0.0)
 
-        return leg(self.collection), leg(self.alpha), leg(self.distribution)
+    def opening_cost(self, design: Design) -> float:
+        """The fixed costs of these hubs together."""
+        return math.fsum(self.fixed_costs[list(design)]) if self.has_fixed_costs else 0.0
+
+    @cached_property
+    def capacities(self) -> Floats:
+        """The most flow that each node handles as a hub."""
+        return self._at_sites("capacity", math.inf)
+
+    def _at_sites(self, column: str, elsewhere: float) -> Floats:
+        """A value for each node: the option's at every site, or else the table's."""
+        values = np.full(len(self.network), elsewhere)
+        if (same := getattr(self, column)) is not None:
+            values[list(self.site_nodes)] = same
+        elif self.sites is not None and (listed := getattr(self.sites, column)) is not None:
+            values[[self.network.index[name] for name in self.sites.names]] = listed
+        return frozen(values)
+
+    @cached_property
+    def tariff(self) -> Tariff:
+        return Tariff(
+            collection=self.collection,
+            alpha=self.alpha,
+            distribution=self.distribution,
+            rate=self.rate,
+            handling=self._at_sites("handling_cost", 0.0),
+            service_distance=self.service_distance,
+            direct=self.direct,
+            penalty=self.penalty,
+        )
+
+    @cached_property
+    def route_costs(self) -> RouteCosts:
+        """What a unit of each flow costs, by every way that it can take."""
+        return RouteCosts.of(self.network, self.tariff)
+
+    @property
+    def legs(self) -> ThreeLegs:
+        """Unit costs of the three legs: origin to hub, hub to hub, and hub to destination."""
+        return self.route_costs.legs
+
+
+def _check_kind(what: str, value: object, kind: Any, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{what} is {value!r}; give {wanted}.")
+
+
+def _optional(what: str, value: object, unlimited: bool = False) -> float | None:
+    if value is None or (unlimited and isinstance(value, float) and value == math.inf):
+        return value
+    return number(what, value)
+
+
+def _has_fixed_costs(fixed_cost: object, sites: object) -> bool:
+    return fixed_cost is not None or getattr(sites, "fixed_cost", None) is not None
+
+
+def _limits(limits: Any) -> tuple[SiteLimit, ...]:
+    several = isinstance(limits, Iterable) and not isinstance(limits, str)
+    listed = () if limits is None else tuple(limits) if several else (limits,)
+    for limit in listed:
+        _check_kind("An entry of limits", limit, SiteLimit, "SiteLimit(sites, min=, max=)")
+    return listed
 
 
 def _first(*values: float | None) -> float | None:

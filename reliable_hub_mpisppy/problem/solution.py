@@ -3,7 +3,8 @@
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
-from .problem import Design, Problem
+from .problem import Problem
+from .sites.first_stage import Design
 
 # Of ``to_dict()``, and so of result.json. Raise it only together with a tested migration.
 FORMAT_VERSION = 1
@@ -58,6 +59,8 @@ class Solution:
     expected_cost: float | None
     cvar: float | None
     unserved_share: float | None
+    direct_share: float | None = None
+    fixed_cost: float = 0.0
     iterations: int
     seconds: float
     saa: SaaEstimates | None

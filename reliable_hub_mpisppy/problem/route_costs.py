@@ -1,0 +1,117 @@
+"""What a unit of flow costs, by every way that it can take.
+
+A flow from i to j through the hubs k and m costs ``collect[i, k] + transfer[k, m] + deliver[m, j]``.
+If that is more than its ``fallback[i, j]``, it takes the fallback: direct shipping, or the penalty.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Flags, Floats, frozen
+from .network import Network
+
+ThreeLegs = tuple[Floats, Floats, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Tariff:
+    """The terms of a route's cost. A new one belongs here, and in ``legs`` or ``direct_costs``."""
+
+    collection: float
+    alpha: float
+    distribution: float
+    rate: float
+    handling: Floats  # for each node
+    service_distance: float | None
+    direct: float | None
+    penalty: float
+
+    def legs(self, distances: Floats) -> ThreeLegs:
+        """Collect, transfer and deliver; infinite where a leg cannot be used.
+
+        Each end of a leg that lies at a hub pays half of that hub's handling.
+        """
+        reach = np.inf if self.service_distance is None else self.service_distance
+        spokes, half = np.where(distances <= reach, distances, np.inf), self.handling / 2
+        transfer = self._priced(self.alpha, distances) + (half[:, None] + half)
+        np.fill_diagonal(transfer, 0.0)
+        collect = self._priced(self.collection, spokes) + half
+        return collect, transfer, self._priced(self.distribution, spokes) + half[:, None]
+
+    def direct_costs(self, distances: Floats) -> Floats | None:
+        """What it costs to skip the hubs, if that is allowed."""
+        return None if self.direct is None else self._priced(self.direct, distances)
+
+    def _priced(self, factor: float, distances: Floats) -> Floats:
+        usable = np.isfinite(distances)
+        with np.errstate(over="ignore"):
+            return np.where(usable, self.rate * factor * np.where(usable, distances, 0.0), np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class RouteCosts:
+    """All are finite: a leg that cannot be used, or is far dearer than the penalty, is given a
+    cost just high enough that the fallback always wins.
+
+    ``is_direct`` marks the flows whose fallback is direct shipping. The others go unserved.
+    """
+
+    flows: Floats
+    collect: Floats
+    transfer: Floats
+    deliver: Floats
+    fallback: Floats
+    is_direct: Flags
+    penalty: float
+
+    def __post_init__(self) -> None:
+        """The kernels rely on all of this, and would give false proofs without it."""
+        costs = (*self.legs, self.fallback)
+        if not all(np.isfinite(cost).all() and cost.min() >= 0 for cost in costs):
+            raise ValueError("Route costs must be finite, and 0 or more.")
+        if self.transfer.diagonal().any() or self.fallback.max() > self.penalty:
+            raise ValueError("A transfer in place must be free, and no fallback over the penalty.")
+
+    @classmethod
+    def of(cls, network: Network, tariff: Tariff) -> RouteCosts:
+        d, penalty = network.distances, tariff.penalty
+        collect, transfer, deliver = (
+            frozen(np.minimum(leg, 2 * penalty + 1)) for leg in tariff.legs(d)
+        )
+        fallback, is_direct = np.broadcast_to(penalty, d.shape), np.broadcast_to(False, d.shape)
+        if (direct := tariff.direct_costs(d)) is not None:
+            fallback = frozen(np.minimum(direct, penalty))
+            is_direct = frozen(direct <= penalty, np.bool_)
+        return cls(network.flows, collect, transfer, deliver, fallback, is_direct, penalty)
+
+    @property
+    def legs(self) -> ThreeLegs:
+        return self.collect, self.transfer, self.deliver
+
+    @cached_property
+    def has_direct(self) -> bool:
+        """If not, every fallback is the penalty."""
+        return bool(self.is_direct.any())
+
+    @cached_property
+    def cost_without_hubs(self) -> float:
+        """The total when no hub works, which no routing exceeds."""
+        return float((self.flows * self.fallback).sum())
+
+    def folded_flows(self) -> Floats:
+        """The flows, with each pair's two directions as one if they cost the same by every way."""
+        flows, pairs = self.flows, zip(self._ways(), self._ways(back=True), strict=True)
+        if not all(np.array_equal(forth, back) for forth, back in pairs):
+            return flows.copy()
+        i, j = np.indices(flows.shape, sparse=True)
+        keeps = (i < j) == ((i + j) % 2 == 0)  # each origin keeps about half of its pairs
+        return np.where(i == j, flows, np.where(keeps, flows + flows.T, 0.0))
+
+    def _ways(self, back: bool = False) -> ThreeLegs:
+        if back:
+            return self.deliver.T, self.transfer.T, self.fallback.T
+        return self.collect, self.transfer, self.fallback

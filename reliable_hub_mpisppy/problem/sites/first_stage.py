@@ -1,0 +1,144 @@
+"""Which designs are allowed, and what opening them costs.
+
+    fewest <= sum of z <= most,    z = 1 where forced,    z = 0 off the candidates,
+    rows . z <= room               for the site limits
+
+and a design costs ``fixed_cost . z``, whatever fails.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+
+# The open hubs, as node indices in rising order.
+Design = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class FirstStage:
+    """``candidates`` include the ``forced`` hubs. Arrays have a column for every node.
+
+    Each of the ``rows`` has 1 as its largest entry, and its ``room`` allows for rounding.
+    """
+
+    fewest: int
+    most: int
+    forced: Design
+    candidates: Design
+    fixed_cost: Floats
+    rows: Floats
+    room: Floats
+
+    @property
+    def counts(self) -> range:
+        """The numbers of hubs."""
+        return range(self.fewest, self.most + 1)
+
+    @cached_property
+    def free(self) -> Ints:
+        """The candidates that are not forced, from the cheapest to open."""
+        free = np.setdiff1d(self.candidates, self.forced).astype(np.int64)
+        return free[np.argsort(self.fixed_cost[free], kind="stable")]
+
+    @property
+    def cheapest(self) -> Design:
+        """The hubs that would cost least to open, were it not for the limits."""
+        return design_of([*self.forced, *self.free[: self.fewest - len(self.forced)].tolist()])
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether there is plainly just one design."""
+        return self.most == len(self.forced) or self.fewest == len(self.candidates)
+
+    def allows(self, design: Design) -> bool:
+        hubs = set(design)
+        if len(design) not in self.counts or not (set(self.forced) <= hubs <= self._candidate_set):
+            return False
+        return bool((self.rows[:, list(design)].sum(axis=1) <= self.room).all())
+
+    def may_allow(self, nodes: Ints, lower: Flags, upper: Flags, counts: range) -> bool:
+        """False if some limit fails for every design that has one of these numbers of hubs, all
+        the ``nodes`` marked in ``lower``, and only those marked in ``upper``."""
+        if not len(self.room):
+            return True
+        rows, taken = self.rows[:, nodes], int(lower.sum())
+        rest = np.sort(rows[:, upper & ~lower], axis=1)[:, : counts[-1] - taken]
+        optional = rest[:, max(counts[0] - taken, 0) :]
+        optional[optional > 0] = 0.0
+        return bool((rows[:, lower].sum(axis=1) + rest.sum(axis=1) <= self.room).all())
+
+    def additions(self, hubs: Design) -> Flags:
+        """The nodes that make an allowed design when added to ``hubs``."""
+        fits = np.zeros(len(self.fixed_cost), dtype=np.bool_)
+        if len(hubs) + 1 in self.counts and set(self.forced) <= set(hubs):
+            fits[self.free] = True
+            fits[list(hubs)] = False
+            left = self.room - self.rows[:, list(hubs)].sum(axis=1)
+            fits &= (self.rows <= left[:, None]).all(axis=0)
+        return fits
+
+    def rounded(self, z: Floats) -> Design | None:
+        """An allowed design near ``z``, which has an entry for every node, if one is quickly found.
+
+        It takes the largest z in turn, and passes over those that would break a limit.
+        """
+        count = min(max(round(float(z.sum())), self.fewest), self.most)
+        order = sorted(self.free.tolist(), key=lambda k: (-z[k], k))
+        nodes = np.array([*self.forced, *order], dtype=np.int64)
+        lower, upper = np.arange(len(nodes)) < len(self.forced), np.ones(len(nodes), np.bool_)
+        for at in range(len(self.forced), len(nodes)):
+            if lower.sum() == count:
+                break
+            lower[at] = True
+            if not self.may_allow(nodes, lower, upper, range(count, count + 1)):
+                lower[at] = upper[at] = False
+        design = design_of(nodes[lower].tolist())
+        return design if self.allows(design) else None
+
+    def nearest(self, z: Floats) -> Design:
+        """As ``rounded``, but it solves a small MIP if need be."""
+        design = self.rounded(z) or self.cheapest_by(1 - 2 * z)
+        assert design is not None, "a first stage is checked for a design when it is built"
+        return design
+
+    def cheapest_by(self, weights: Floats) -> Design | None:
+        """The allowed design of least total weight, or None if there is none at all."""
+        return next((design for design in self._by_mip(weights) if self.allows(design)), None)
+
+    def narrowed(self, count: int, closed: Iterable[int] = ()) -> FirstStage:
+        """The designs with ``count`` hubs, and none of those in ``closed``."""
+        candidates = design_of(self._candidate_set - set(closed))
+        return replace(self, fewest=count, most=count, candidates=candidates)
+
+    @cached_property
+    def _candidate_set(self) -> frozenset[int]:
+        return frozenset(self.candidates)
+
+    def _by_mip(self, weights: Floats) -> Iterator[Design]:
+        """Designs in order of weight. The solver's tolerance can let one slip past a limit."""
+        from scipy.optimize import Bounds, LinearConstraint, milp  # slow to load, and seldom used
+
+        nodes = np.arange(len(weights))
+        bounds = Bounds(np.isin(nodes, self.forced), np.isin(nodes, self.candidates))
+        rows = [LinearConstraint(np.ones(len(nodes)), self.fewest, self.most)]
+        rows += [LinearConstraint(1e3 * self.rows, ub=1e3 * self.room)] * bool(len(self.room))
+        while self.fewest <= self.most and set(self.forced) <= self._candidate_set:
+            found = milp(weights, integrality=1, bounds=bounds, constraints=rows, options=_EXACT)
+            if found.x is None:
+                return
+            z = found.x > 0.5
+            yield tuple(nodes[z].tolist())
+            rows.append(LinearConstraint(np.where(z, 1.0, -1.0), ub=z.sum() - 1))
+
+
+_EXACT = {"mip_rel_gap": 0.0}
+
+
+def design_of(hubs: Iterable[int]) -> Design:
+    return tuple(sorted(hubs))

@@ -1,0 +1,78 @@
+"""A linear limit on which sites are open."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..checks import InputError, number
+from ..network import Names, Network, kept
+
+
+@dataclass(frozen=True, init=False)
+class SiteLimit:
+    """From ``min`` to ``max`` of the named ``sites`` are open. Either may be left out.
+
+    With a dict, each open site counts with its coefficient, which may be any number. ``name``
+    stands for the limit in messages.
+    """
+
+    sites: Names | dict[str, float]
+    min: float | None
+    max: float | None
+    name: str | None
+
+    def __init__(
+        self,
+        sites: Names | Mapping[Any, float],
+        min: float | None = None,
+        max: float | None = None,
+        *,
+        name: str | None = None,
+    ) -> None:
+        what = name or "A site limit"
+        if hasattr(sites, "items"):  # a mapping, or a pandas series
+            sites = {
+                str(site).strip(): number(f"{what}: the coefficient of {site}", a, low=-math.inf)
+                for site, a in sites.items()
+            }
+        else:
+            sites = kept(sites)
+        if sites in ((), {}, ""):
+            raise InputError(f"{what} names no sites; give at least one.")
+        if min is None and max is None:
+            raise InputError(f"{what} has neither min nor max; give one of them, or both.")
+        min, max = (
+            None if value is None else number(f"{what}: {end}", value, low=-math.inf)
+            for end, value in (("min", min), ("max", max))
+        )
+        if min is not None and max is not None and min > max:
+            raise InputError(f"{what} has min {min:g} above max {max:g}; exchange them.")
+        vars(self).update(sites=sites, min=min, max=max, name=name)
+
+    def coefficients(self, network: Network) -> Floats:
+        """One for each node."""
+        what, row = self.name or "A site limit", np.zeros(len(network))
+        if not isinstance(self.sites, dict):
+            row[list(network.indices(self.sites, what))] = 1.0
+            return row
+        for site, value in self.sites.items():
+            row[network.indices([site], what)] += value
+        return row
+
+    def describe(self, network: Network) -> str:
+        """The limit in words."""
+        row = self.coefficients(network)
+        nodes = np.flatnonzero(row).tolist()
+        counted = set(row[nodes]) <= {1.0}
+        terms = [network.names[k] if counted else f"{row[k]:g} x {network.names[k]}" for k in nodes]
+        shown = (", " if counted else " + ").join(terms[:6] + ["..."] * (len(terms) > 6))
+        if self.min is None or self.max is None:
+            span = f"at most {self.max:g}" if self.min is None else f"at least {self.min:g}"
+        else:
+            span = f"{self.min:g}" + f" to {self.max:g}" * (self.min != self.max)
+        words = f"{span} of {shown}" if counted else f"{shown} is {span}"
+        return f"{self.name} ({words})" if self.name else words
