@@ -1,5 +1,8 @@
 """Small odd problems for the tests, in the product's terms and in those of the enumeration."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -12,6 +15,8 @@ from reliable_hub_mpisppy import (
     Regions,
     Scenarios,
 )
+from reliable_hub_mpisppy.problem import SiteLimit, Sites
+from tests import truth
 from tests.truth import Case
 
 PENALTIES = [0.5, 40.0, 150.0, 400.0, 1e6, 1e9]
@@ -72,12 +77,106 @@ def odd_cases(*args, **kwargs):
     return st.integers(0, 2**32 - 1).map(lambda seed: odd_case(seed, *args, **kwargs))
 
 
+def with_sites(case, seed, in_files=False):
+    """``case`` with a random choice of sites, site costs, tariff, number of hubs and limits.
+
+    Some design meets them all. With ``in_files``, the limits only count sites, as a file's do.
+    """
+    rng = np.random.default_rng([seed, 1])
+    n = len(case.flows)
+    order = [k for k in rng.permutation(n).tolist() if k not in (*case.forced, *case.closed)]
+    design = sorted([*case.forced, *order][: case.hubs])  # this one stays allowed
+    case = replace(case, flows=case.flows.copy())
+    if rng.random() < 0.5:
+        needed = {*design, *case.closed}
+        case.sites = tuple(k for k in range(n) if k in needed or rng.random() < 0.6)
+    sites = case.sites or tuple(range(n))
+    if rng.random() < 0.4:
+        idle = [k for k in sites if 0 < k < n - 1 and rng.random() < 0.4]
+        case.flows[idle, :] = case.flows[:, idle] = 0.0
+    _draw_costs(case, rng)
+    most = max(4 if case.link_failure else 6, case.hubs)  # more take too long to enumerate
+    if rng.random() < 0.75:
+        ends = int(rng.integers(1, case.hubs + 1)), int(rng.integers(case.hubs, most + 1))
+        case.hubs = "any" if len(sites) <= most and rng.random() < 0.6 else ends
+    _draw_limits(case, rng, sites, design, in_files)
+    return case
+
+
+def _draw_costs(case, rng):
+    n = len(case.flows)
+    if rng.random() < 0.4:
+        case.rate = float(rng.choice([1e-3, 0.37, 250.0]))
+        case.penalty *= case.rate if case.penalty < 1e6 else 1.0
+    if rng.random() < 0.8:
+        size = 50 * case.rate * case.flows.sum() * rng.choice([0, 1e-7, 0.03, 0.1, 0.3, 1, 1e5])
+        spread = [np.ones(n), rng.uniform(0.3, 1.7, n), rng.choice([0, 1e-4, 1, 1, 1e4], n)]
+        case.fixed = (size * spread[rng.choice(3, p=[0.15, 0.65, 0.2])]).tolist()
+    if rng.random() < 0.5:
+        size = case.rate * rng.choice([1, 20, 20, 200])
+        case.handling = (size * rng.random(n) * (rng.random(n) < 0.8)).tolist()
+    if rng.random() < 0.4:
+        case.direct = float(rng.choice([0.0, 1.0, 2.0, 4.0, 30.0], p=[0.04, 0.16, 0.3, 0.3, 0.2]))
+    if rng.random() < 0.35:
+        legs = case.distances[np.isfinite(case.distances)]  # so a leg lies just at the limit
+        case.service_distance = float(max(rng.choice(legs, 2)))
+
+
+def _draw_limits(case, rng, sites, design, in_files):
+    def some_sites():
+        return sorted(rng.choice(sites, rng.integers(1, len(sites) + 1), replace=False).tolist())
+
+    for _ in range(rng.choice([0, 0, 0, 1, 1, 2, 3])):
+        counted = in_files or rng.random() < 0.5
+        unit = 1.0 if counted else float(rng.choice([1e-6, 1.0, 1.0, 1e7]))
+        values = [1.0] if counted else [-2.0, -1.0, -0.3, 0.1, 0.2, 0.7, 1.0, 2.5]
+        row = {k: unit * float(rng.choice(values)) for k in some_sites()}
+        level = math.fsum(row.get(k, 0.0) for k in design)
+        low, high = (level + sign * unit * int(rng.random() < 0.3) for sign in (-1, 1))
+        low = max(low, 0.0) if counted else low
+        ends = [(low, None), (None, high), (low, high), (level, level)][rng.integers(4)]
+        case.limits = [*case.limits, (row, *ends)]
+    if case.fixed is not None and rng.random() < 0.3:
+        case.budget = truth.fixed_cost(case, design) * float(rng.choice([1.0, 1.2, 2.0]))
+    if rng.random() < 0.3:
+        case.present = tuple(some_sites()[:4])
+        if rng.random() < 0.8:
+            case.max_moves = len(set(case.present) - set(design)) + int(rng.random() < 0.3)
+
+
+def site_cases(*args, **kwargs):
+    """A hypothesis strategy for ``odd_case`` and then ``with_sites``."""
+    seeds = st.integers(0, 2**32 - 1)
+    return seeds.map(lambda seed: with_sites(odd_case(seed, *args, **kwargs), seed))
+
+
 def names(indices):
     return [str(k + 1) for k in indices]
 
 
 def indices(hubs):
     return tuple(int(name) - 1 for name in hubs)
+
+
+def site_columns(case):
+    """The columns of the case's sites table, or None if it needs none."""
+    given = {"fixed_cost": case.fixed, "handling_cost": case.handling}
+    sites = truth.sites(case)
+    columns = {key: [costs[k] for k in sites] for key, costs in given.items() if costs is not None}
+    return {"name": names(sites), **columns} if columns or case.sites is not None else None
+
+
+def as_sites(case):
+    if (columns := site_columns(case)) is None:
+        return None
+    listed = tuple(columns.pop("name"))
+    return Sites(listed, **{key: np.array(costs) for key, costs in columns.items()})
+
+
+def as_limit(row, low, high):
+    counted = set(row.values()) == {1.0}
+    sites = names(row) if counted else dict(zip(names(row), row.values(), strict=True))
+    return SiteLimit(sites, min=low, max=high)
 
 
 def as_problem(case):
@@ -101,6 +200,14 @@ def as_problem(case):
         open=names(case.forced),
         closed=names(case.closed),
         objective=MeanCVaR(*case.cvar),
+        sites=as_sites(case),
+        rate=None if case.rate == 1 else case.rate,
+        direct=case.direct,
+        service_distance=case.service_distance,
+        limits=[as_limit(*limit) for limit in case.limits] or None,
+        budget=case.budget,
+        present=names(case.present) or None,
+        max_moves=case.max_moves,
     )
 
 

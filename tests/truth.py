@@ -16,7 +16,7 @@ class Case:
 
     flows: np.ndarray
     distances: np.ndarray
-    hubs: int
+    hubs: int | tuple | str  # a number, the two ends of a range, or "any"
     penalty: float
     alpha: float = 0.5
     collection: float = 1.0
@@ -28,20 +28,55 @@ class Case:
     forced: tuple = ()
     closed: tuple = ()
     cvar: tuple = (0.0, 0.95, 1.0)  # weight, level, weight of the mean
+    sites: tuple | None = None  # the nodes that can be hubs; None is all of them
+    fixed: list | None = None  # a cost for each node
+    handling: list | None = None  # a unit cost for each node
+    rate: float = 1.0
+    direct: float | None = None
+    service_distance: float | None = None
+    limits: list = field(default_factory=list)  # ({node: coefficient}, min or None, max or None)
+    budget: float | None = None
+    present: tuple = ()
+    max_moves: int | None = None
+
+
+TIE = 1 + 1e-13  # costs that differ only by the order of their arithmetic are equal
+
+
+def fixed_cost(case, design):
+    return 0.0 if case.fixed is None else math.fsum(case.fixed[k] for k in design)
+
+
+def ways(case, design, down=(), severed=()):
+    """The unit cost of each flow in one outcome, which go unserved, and which ship direct."""
+    d = case.distances
+    near = d if case.service_distance is None else np.where(d > case.service_distance, math.inf, d)
+    by_hubs = np.full(d.shape, math.inf)
+    working = [k for k in design if k not in down]
+    with np.errstate(invalid="ignore"):  # 0 * inf is no route, and fmin skips it
+        for k, m in itertools.product(working, repeat=2):
+            if frozenset((k, m)) not in severed:
+                route = case.collection * near[:, [k]] + case.alpha * d[k, m]
+                route = case.rate * (route + case.distribution * near[[m], :])
+                if case.handling is not None:
+                    route += sum(case.handling[hub] for hub in {k, m})
+                by_hubs = np.fmin(by_hubs, route)
+        served = by_hubs
+        if case.direct is not None:
+            served = np.fmin(by_hubs, case.rate * case.direct * d)
+    unserved = served > case.penalty * TIE
+    return np.minimum(served, case.penalty), unserved, ~unserved & (by_hubs > served * TIE)
 
 
 def cost(case, design, down=(), severed=()):
-    """The total cost and the unserved flow of one outcome."""
-    d = case.distances
-    best = np.full(d.shape, math.inf)
-    working = [k for k in design if k not in down]
-    for k, m in itertools.product(working, repeat=2):
-        if frozenset((k, m)) not in severed:
-            with np.errstate(invalid="ignore"):  # 0 * inf is no route, and fmin skips it
-                route = case.collection * d[:, [k]] + case.alpha * d[k, m]
-                best = np.fmin(best, route + case.distribution * d[[m], :])
-    total = (case.flows * np.minimum(best, case.penalty)).sum()
-    return total, case.flows[best > case.penalty].sum()
+    """The total cost, with the fixed costs, and the unserved flow of one outcome."""
+    unit, unserved, _ = ways(case, design, down, severed)
+    return fixed_cost(case, design) + (case.flows * unit).sum(), case.flows[unserved].sum()
+
+
+def direct_flow(case, design, down=(), severed=()):
+    """The flow that skips the hubs in one outcome."""
+    return case.flows[ways(case, design, down, severed)[2]].sum()
 
 
 def outcomes(case, design):
@@ -87,11 +122,38 @@ def value(case, design, listed=None):
     return mean_weight * sum(p * c for p, c in pairs) + weight * cvar(pairs, level)
 
 
+def sites(case):
+    return range(len(case.flows)) if case.sites is None else sorted(case.sites)
+
+
+def counts(case):
+    """The numbers of hubs that are asked for."""
+    if case.hubs == "any":
+        return range(1, len(sites(case)) + 1)
+    low, high = case.hubs if isinstance(case.hubs, tuple) else (case.hubs, case.hubs)
+    return range(low, high + 1)
+
+
+def within(terms, low, high):
+    """Whether the sum of ``terms`` lies between the ends, but for the rounding of decimals."""
+    total, slack = math.fsum(terms), 1e-14 * sum(map(abs, terms))
+    return (low is None or total >= low - slack) and (high is None or total <= high + slack)
+
+
+def meets_limits(case, design):
+    if case.max_moves is not None and len(set(case.present) - set(design)) > case.max_moves:
+        return False
+    return within([fixed_cost(case, design)], None, case.budget) and all(
+        within([row.get(k, 0.0) for k in design], low, high) for row, low, high in case.limits
+    )
+
+
 def designs(case):
-    allowed = [k for k in range(len(case.flows)) if k not in case.closed]
-    for design in itertools.combinations(allowed, case.hubs):
-        if set(case.forced) <= set(design):
-            yield design
+    allowed = [k for k in sites(case) if k not in case.closed]
+    for count in counts(case):
+        for design in itertools.combinations(allowed, count):
+            if set(case.forced) <= set(design) and meets_limits(case, design):
+                yield design
 
 
 def optimum(case, listed=None):

@@ -6,7 +6,7 @@ import pytest
 from reliable_hub_mpisppy.methods.scenario_sets import scenario_set
 from reliable_hub_mpisppy.methods.settings import Settings
 from tests import truth
-from tests.cases import as_problem, indices, listed, names
+from tests.cases import as_problem, indices, listed, names, site_columns
 
 
 def outcomes_of(case, **sampling):
@@ -38,7 +38,8 @@ def plain_case(seed=3, nodes=5, **changes):
 def as_options(case, folder):
     """Write the case into ``folder``. Returns the options that describe it."""
     labels = names(range(len(case.flows)))
-    options = ["--hubs", case.hubs, "--penalty", case.penalty, "--alpha", case.alpha]
+    hubs = "-".join(map(str, case.hubs)) if isinstance(case.hubs, tuple) else case.hubs
+    options = ["--hubs", hubs, "--penalty", case.penalty, "--alpha", case.alpha]
 
     def add(option, rows):
         path = folder / f"{option}.csv"
@@ -57,7 +58,25 @@ def as_options(case, folder):
     if case.cvar[0]:
         flags = ("--cvar-weight", "--cvar-alpha", "--cvar-mean-weight")
         options += [word for pair in zip(flags, case.cvar, strict=True) for word in pair]
+    if (columns := site_columns(case)) is not None:
+        add("sites", [list(columns), *zip(*columns.values(), strict=True)])
+    if case.limits:
+        add("limits", [("sites", "min", "max"), *(_limit_row(*limit) for limit in case.limits)])
+    for key in ("collection", "distribution", "rate"):
+        if getattr(case, key) != 1:
+            options += [f"--{key}", getattr(case, key)]
+    for key in ("direct", "service_distance", "budget", "max_moves"):
+        if getattr(case, key) is not None:
+            options += [f"--{key.replace('_', '-')}", getattr(case, key)]
+    for key, nodes in (("open", case.forced), ("closed", case.closed), ("present", case.present)):
+        if nodes:
+            options += [f"--{key}", ",".join(names(nodes))]
     return [str(word) for word in options]
+
+
+def _limit_row(row, *ends):
+    assert set(row.values()) == {1.0}, "a file's limits only count; see with_sites(in_files=True)"
+    return ["|".join(names(row)), *("" if end is None else round(end) for end in ends)]
 
 
 def driver_answer(stdout):
