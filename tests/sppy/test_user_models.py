@@ -175,8 +175,9 @@ def test_the_tuned_hub_takes_a_changed_problem(module, driver, tmp_path):
         keywords = plugin.kw_creator(cfg)
         return keywords | {"problem": keywords["problem"].changed(closed=["3", "4"])}
     """
-    case = plain_case(scenarios=OUTAGES, closed=(2, 3))
+    case = plain_case(scenarios=OUTAGES)
     options = [*as_options(case, tmp_path), "--lshaped-hub", "--cuts", "origin"]
+    case.closed = (2, 3)
     answer = driver_answer(driver(*options, module=module(rest=rest)))
     assert answer["objective"] == pytest.approx(truth.optimum(case)[0])
 
