@@ -150,6 +150,12 @@ def site_cases(*args, **kwargs):
     return seeds.map(lambda seed: with_sites(odd_case(seed, *args, **kwargs), seed))
 
 
+def described(seed, sites=False, **more):
+    """The case of these keywords, which JSON can carry to another process."""
+    case = odd_case(seed, **more)
+    return with_sites(case, seed) if sites else case
+
+
 def names(indices):
     return [str(k + 1) for k in indices]
 
