@@ -9,8 +9,19 @@ from study.page import Page
 
 from reliable_hub_mpisppy import InputError
 
-# large goes first: a child process's peak memory starts from that of this one.
-PARTS = ("large", "lshaped", "exact", "models", "reach", "parallel", "optima", "reading")
+# large and sites go first: a child process's peak memory starts from that of this one.
+PARTS = (
+    "large",
+    "sites",
+    "lshaped",
+    "exact",
+    "release",
+    "models",
+    "reach",
+    "parallel",
+    "optima",
+    "reading",
+)
 
 
 def main() -> int:

@@ -26,7 +26,7 @@ def path(name: str) -> Path:
     return (folder / name).resolve()
 
 
-def case(file: str, hubs: int, **options: object) -> Given:
+def case(file: str, hubs: int | str, **options: object) -> Given:
     """CAB and Turkey are normalised, and AP is not, as in the literature."""
     source: Given = {"network": str(path(file))}
     if file.endswith(".xlsx"):

@@ -8,6 +8,7 @@ import numpy as np
 
 from reliable_hub_mpisppy import Problem
 from reliable_hub_mpisppy.kernels.clusters.search import RECORD
+from reliable_hub_mpisppy.options.declared import Given
 from reliable_hub_mpisppy.search.bounds.clustering import Clusters
 from reliable_hub_mpisppy.search.branching.cluster_tree import TABLE_MEMORY
 from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker, Stack
@@ -23,6 +24,10 @@ _CASES = [
     ("ap100.txt", 5),
     ("ap200.txt", 4),
 ]
+
+
+def cases() -> dict[str, Given]:
+    return {f"`exact`, {NAMES[file]}, {p} hubs": case(file, p, failure=0.1) for file, p in _CASES}
 
 
 def measure() -> list[str]:

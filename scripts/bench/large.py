@@ -12,7 +12,7 @@ from .runs import command, percent, seconds, table
 
 def measure() -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        _generate(Path(folder), 1000)
+        generate(Path(folder), 1000)
         cases = {
             "AP200, 5 hubs, 100 draws": case("ap200.txt", 5, num_scens=100, time_limit=30),
             "1,000 nodes, 10 hubs": {"network": folder, "hubs": 10, "time_limit": 300},
@@ -33,7 +33,7 @@ def measure() -> list[str]:
     return table(["case", "method", "time limit", "stopped after", "proven gap", "memory"], rows)
 
 
-def _generate(folder: Path, nodes: int) -> None:
+def generate(folder: Path, nodes: int) -> None:
     """Towns around 25 centres. Flows go by the product of their sizes, and differ each way."""
     generator = np.random.default_rng(0)
     centres = generator.uniform(0, 1000, (25, 2))

@@ -25,12 +25,18 @@ def solved(given: Given, repeats: int = 1) -> Solution:
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 
 
+def arguments(given: Given) -> list[str]:
+    """Those of ``reliable-hub`` for a solve that prints JSON."""
+    words = ["solve", "--json", "--quiet"]
+    for name, value in {"extra_time": 0, **given}.items():
+        words += [flag(name)] if value is True else [flag(name), str(value)]
+    return words
+
+
 def command(given: Given, ranks: int = 0) -> Run:
     """The JSON of ``reliable-hub solve``, with its largest process's peak memory as ``gb``."""
     words = ["mpiexec", "-n", str(ranks)] if ranks else []
-    words += [sys.executable, "-m", "reliable_hub_mpisppy", "solve", "--json", "--quiet"]
-    for name, value in {"extra_time": 0, **given}.items():
-        words += [flag(name)] if value is True else [flag(name), str(value)]
+    words += [sys.executable, "-m", "reliable_hub_mpisppy", *arguments(given)]
     with tempfile.TemporaryFile() as out:
         process = subprocess.Popen(
             words, stdout=out, stdin=subprocess.DEVNULL, env=dict(os.environ)
