@@ -28,6 +28,7 @@ InFlags2 = Annotated[NDArray[np.bool_], types.Array(types.bool_, 2, "C", readonl
 InFlags3 = Annotated[NDArray[np.bool_], types.Array(types.bool_, 3, "C", readonly=True)]
 Real1 = Annotated[NDArray[np.float64], types.float64[::1]]
 Real2 = Annotated[NDArray[np.float64], types.float64[:, ::1]]
+Real3 = Annotated[NDArray[np.float64], types.float64[:, :, ::1]]
 Single1 = Annotated[NDArray[np.float32], types.float32[::1]]
 Single2 = Annotated[NDArray[np.float32], types.float32[:, ::1]]
 Index1 = Annotated[NDArray[np.uint32], types.uint32[::1]]

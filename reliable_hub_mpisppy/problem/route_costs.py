@@ -1,6 +1,6 @@
 """What a unit of flow costs, by every way that it can take.
 
-A flow from i to j through the hubs k and m costs ``collect[i, k] + transfer[k, m] + deliver[m, j]``.
+A flow from i to j through hubs k and m costs ``collect[i, k] + transfer[k, m] + deliver[m, j]``.
 If that is more than its ``fallback[i, j]``, it takes the fallback: direct shipping, or the penalty.
 """
 
@@ -104,14 +104,10 @@ class RouteCosts:
 
     def folded_flows(self) -> Floats:
         """The flows, with each pair's two directions as one if they cost the same by every way."""
-        flows, pairs = self.flows, zip(self._ways(), self._ways(back=True), strict=True)
-        if not all(np.array_equal(forth, back) for forth, back in pairs):
+        flows, forth = self.flows, (self.collect, self.transfer, self.fallback)
+        back = (self.deliver.T, self.transfer.T, self.fallback.T)
+        if not all(map(np.array_equal, forth, back)):
             return flows.copy()
         i, j = np.indices(flows.shape, sparse=True)
         keeps = (i < j) == ((i + j) % 2 == 0)  # each origin keeps about half of its pairs
         return np.where(i == j, flows, np.where(keeps, flows + flows.T, 0.0))
-
-    def _ways(self, back: bool = False) -> ThreeLegs:
-        if back:
-            return self.deliver.T, self.transfer.T, self.fallback.T
-        return self.collect, self.transfer, self.fallback

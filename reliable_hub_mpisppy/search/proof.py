@@ -2,15 +2,18 @@
 
 The search over clusters is exact for every failure model and objective, and fastest for few hubs.
 The LP tree takes any number of hubs, but it is only as good as its relaxation. They share the
-incumbent, the better bound counts, and the first to finish ends the search.
+incumbent, the better bound counts, and the first to finish ends the search. Where the number of
+hubs is free, the LP tree takes all numbers at once, and the clusters one at a time.
 """
 
 import logging
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from ..problem import Design, Problem, Status
+from ..problem import Design, FirstStage, Problem, Status
+from ..problem.arrays import Floats
 from ..problem.sampling import all_scenarios
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
@@ -31,6 +34,8 @@ _TIGHT, _LOOSE = 0.01, 0.03  # the LP tree closes the first gap fast, and the se
 _MOST_TURN = 4.0  # seconds for the clusters, for each second of the LP tree
 _LONG = 10.0  # seconds
 
+_log = logging.getLogger(__name__)
+
 
 class Proof:
     """Every rank builds it, and the leader calls ``run``."""
@@ -43,11 +48,14 @@ class Proof:
             self._relaxation = BackupBound(problem, pool, monitor)
         else:
             self._relaxation = SampleCuts(problem, sample, "origin", pool, monitor)
-        quick = _QUICK if sample is None else _QUICK_AGAINST_EXACT_CUTS
-        self._clusters_first = cluster_tree.work(problem) <= quick
+        self._stage = problem.first_stage
+        self._quick = _QUICK if sample is None else _QUICK_AGAINST_EXACT_CUTS
         self._clusters = ClusterTree(problem, pool, monitor)
-        self._searched: int | None = None  # the candidates in the clusters, once they are built
-        self._outside = math.inf  # bounds the designs that the clusters leave out
+        self._searched: FirstStage | None = None  # the designs in the clusters, once they are built
+        self._outside = math.inf  # bounds the designs of that many hubs that the clusters leave out
+        self._by_count = self._floors()  # a bound for each number of hubs
+        self._done: set[int] = set()  # the numbers that the clusters have been through
+        self._head_start = 0.0  # seconds that the clusters get once they look the quicker
         self._turn_ended = 0.0
         self._warned = monitor.limits.time_limit is not None
         self._costing = ExactCosting(problem, pool)
@@ -60,17 +68,22 @@ class Proof:
         lp_seconds = (
             _LP_SECONDS_PER_FLOW * flows / (self._processors.size * self._processors.threads)
         )
+        self._head_start = min(lp_seconds, monitor.remaining / 2)
         monitor.report(bound=self._relaxation.floor)
-        self._warn_if_long(0.0 if self._clusters_first else lp_seconds / 2)
+        self._warn_if_long(0.0 if self._are_quick(self._stage.counts) else lp_seconds / 2)
 
         monitor.stage = "swapping hubs"
         swaps.start()
         swaps.improve()
-        if problem.hubs in (len(problem.forced), len(problem.candidates)):
+        if self._stage.is_settled:
             monitor.report(bound=swaps.value)
-        if self._clusters_first:
-            self._search_clusters(min(lp_seconds, monitor.remaining / 2))
+        self._use_head_start()
         status: Status = "optimal" if self._proven() else self._search_tree()
+        if status == "feasible":
+            _log.warning(
+                "warning: Some designs with more hubs are too large to cost exactly, and could not "
+                "be ruled out. Give a smaller range of --hubs for a proof."
+            )
         terms = self._costing.terms(swaps.design)
         return Outcome(
             status, swaps.design, swaps.value, monitor.bound, monitor.iterations, terms=terms
@@ -92,37 +105,93 @@ class Proof:
         tree, monitor = self._tree, self._monitor
         self._warn_if_long(monitor.seconds)
         self._swaps.improve()
+        if self._stage.fewest < self._stage.most and not self._proven():
+            self._by_count = np.maximum(self._by_count, tree.bounds_by_count())
+            monitor.report(bound=self._bound())
+            self._use_head_start(self._ruled_out())
         if tree.nodes and not self._proven():
             gap = (tree.cutoff - tree.bound) / (self._swaps.value - self._relaxation.unavoidable)
             turn = float(np.interp(gap, [_TIGHT, _LOOSE], [0.0, _MOST_TURN]))
             seconds = turn * (monitor.seconds - self._turn_ended)
             if seconds > 0.01 or not seconds:
                 self._search_clusters(seconds, self._ruled_out())
-                monitor.stage, self._turn_ended = "branching on the LP", monitor.seconds
         return self._proven()
+
+    def _floors(self) -> Floats:
+        stage, relaxation = self._stage, self._relaxation
+        beyond = stage.fixed_cost[stage.free[stage.fewest - len(stage.forced) :]]
+        opening = np.append(0.0, np.cumsum(beyond))[: len(stage.counts)]
+        floors = relaxation.floor + relaxation.surcharge
+        floors[stage.counts] += self._problem.objective.total_weight * opening
+        floors[: stage.fewest] = math.inf
+        return floors
+
+    def _bound(self) -> float:
+        return float(self._by_count.min())
+
+    def _open_counts(self) -> list[int]:
+        """The numbers of hubs that are not ruled out, from the lowest bound."""
+        counts = np.flatnonzero(self._by_count < self._tree.cutoff).tolist()
+        return sorted(set(counts) - self._done, key=lambda count: (self._by_count[count], count))
+
+    def _are_quick(self, counts: Iterable[int], ruled_out: Design = ()) -> bool:
+        stage = self._stage.narrowed(self._stage.most, ruled_out)
+        return sum(cluster_tree.work(stage, count) for count in counts) <= self._quick
+
+    def _use_head_start(self, ruled_out: Design = ()) -> None:
+        if self._head_start and self._are_quick(self._open_counts(), ruled_out):
+            seconds, self._head_start = self._head_start, 0.0
+            self._search_clusters(seconds, ruled_out)
 
     def _ruled_out(self) -> Design:
         return tuple(np.setdiff1d(self._problem.candidates, self._tree.master.live).tolist())
 
     def _search_clusters(self, seconds: float, ruled_out: Design = ()) -> None:
-        monitor, clusters = self._monitor, self._clusters
-        if not seconds or self._proven() or not cluster_tree.fits(self._problem):
-            return
-        monitor.stage = "searching clusters"
-        left = len(self._problem.candidates) - len(ruled_out)
-        if self._searched is None or left < 0.7 * self._searched:
-            clusters.start(ruled_out)
-            self._searched, self._outside = left, self._tree.closed_at
+        monitor, stage = self._monitor, self._monitor.stage
         deadline = monitor.seconds + seconds
-        while not (self._proven() or monitor.stopped() or monitor.seconds > deadline):
-            clusters.step(self._swaps, self._relaxation.unavoidable)
-            monitor.report(bound=min(clusters.bound, self._outside))
+        while seconds and not (self._proven() or monitor.stopped() or monitor.seconds > deadline):
+            if (count := self._next_count()) is None:
+                break
+            monitor.stage = "searching clusters"
+            bound, done = self._step(self._stage.narrowed(count, ruled_out))
+            self._by_count[count] = max(self._by_count[count], bound)
+            if done:
+                self._done.add(count)
+            if bound >= self._tree.cutoff:
+                self._tree.settle(count, bound)
+            monitor.report(bound=self._bound())
             self._warn_if_long(monitor.seconds)
+        monitor.stage, self._turn_ended = stage, monitor.seconds
+
+    def _next_count(self) -> int | None:
+        """The clusters stay with a number of hubs until it is settled."""
+        counts = [p for p in self._open_counts() if cluster_tree.fits(self._problem, p)]
+        in_hand = self._searched and self._searched.most
+        return in_hand if in_hand in counts else next(iter(counts), None)
+
+    def _step(self, stage: FirstStage) -> tuple[float, bool]:
+        """Work on these designs. Returns a bound on all that have as many hubs, and whether the
+        clusters are through with them."""
+        if len(stage.candidates) < stage.most:
+            return self._tree.closed_at, True
+        if stage.is_settled:
+            self._swaps.offer(stage.cheapest)
+            return min(self._swaps.cost(stage.cheapest) or 0.0, self._tree.closed_at), True
+        before = self._searched
+        if (
+            not before
+            or before.most != stage.most
+            or len(stage.candidates) < 0.7 * len(before.candidates)
+        ):
+            self._clusters.start(stage)
+            self._searched, self._outside = stage, self._tree.closed_at
+        self._clusters.step(self._swaps, self._relaxation.unavoidable)
+        return min(self._clusters.bound, self._outside), self._clusters.is_done
 
     def _warn_if_long(self, seconds: float) -> None:
         if seconds > _LONG and not self._warned:
             self._warned = True
-            logging.getLogger("reliable_hub_mpisppy").info(
+            _log.info(
                 "The proof may take long. Ctrl-C stops it and returns the best hubs so far with a "
                 "valid bound; so do --time-limit SECONDS and --rel-gap 0.01."
             )

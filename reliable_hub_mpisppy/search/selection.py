@@ -84,7 +84,7 @@ class Selection:
                 return np.zeros((len(designs), 0))
             sample = draws(problem.hazards, indices[start : start + _CHUNK], self._seed, stream)
             costing = SampleCosting(problem, sample)
-            return np.array([costing.costs(design)[0] for design in designs])
+            return np.array([costing.costs(design) for design in designs])
 
         costs = np.hstack(self._processors.map(chunk, indices[::_CHUNK]))
         self.cut_short |= costs.shape[1] < self._size

@@ -1,22 +1,23 @@
-"""Good designs without a proof: build one greedily, then swap hubs while that helps."""
+"""Good designs without a proof: build one greedily, then change a hub while that helps."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
 from ..kernels.costing.outage_costs import addition_savings
 from ..problem import Design
 from ..problem.arrays import Flags, Floats, Ints
+from ..problem.sites.first_stage import design_of
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
+from .costing.exact import value_in_reach
 from .costing.sample import Costing
 
 _TRIED = 2  # the best-looking replacements for a hub that are costed exactly
 _SLACK = 0.01  # a replacement may look this much worse than the hub, as the guide is not exact
-_GUIDE_WORK = 3e8  # flows x nodes x outages in one look; beyond it, only busy origins count
+_GUIDE_WORK = 3e8  # flows x sites x outages in one look; beyond it, only busy origins count
 _FEWEST_ORIGINS = 32
-_SWAP_WORK = 2e9  # flows x nodes x hubs looked at in one go; a large network's turn comes again
+_SWAP_WORK = 2e9  # flows x sites x hubs looked at in one go; a large network's turn comes again
 
 
 class SwapSearch:
@@ -33,89 +34,110 @@ class SwapSearch:
         self._monitor = monitor
         self._pool = pool or WorkerPool()
         self._pool.register(self._savings_in)
-        self._allowed = np.zeros(len(self.problem.network), dtype=np.bool_)
-        self._allowed[list(self.problem.candidates)] = True
+        self._stage = self.problem.first_stage
+        self._sites = np.array(self._stage.candidates, dtype=np.int64)
+        self._look = len(self.problem.network) * len(self._sites)  # work for each origin
+        self._costs: dict[Design, float | None] = {}
         self._settled: set[Design] = set()
         self._turn = 0
-        self._busiest = np.argsort(-self.problem.network.flows.sum(axis=1), kind="stable")
+        self._sent = self.problem.network.flows.sum(axis=1)
+        self._busiest = np.argsort(-self._sent, kind="stable")
         self.design: Design = ()
         self.value = math.inf
 
     def start(self) -> None:
         """Build the first design."""
-        self.offer(self._greedy(self.problem.forced))
+        design = self._greedy()
+        self._costing.value(design)  # refuses a problem whose designs are out of reach
+        self.offer(design)
 
-    def cost(self, design: Design) -> float:
-        """The objective of ``design``."""
-        return self._costing.value(design)
+    def cost(self, design: Design) -> float | None:
+        """The objective: infinite if the design is not allowed, and None if it is out of reach."""
+        if design not in self._costs:
+            self._costs[design] = value_in_reach(self._costing, design)
+        return self._costs[design]
 
     def offer(self, design: Design) -> bool:
         """Cost ``design``, and keep it if it is the best so far. Of equals, the first in order."""
-        value = self._costing.value(design)
-        if (value, design) >= (self.value, self.design):
+        value = self.cost(design)
+        if value is None or (value, design) >= (self.value, self.design):
             return False
         self.design, self.value = design, value
         self._monitor.report(incumbent=value)
         return True
 
     def improve(self, start: Design | None = None) -> None:
-        """Swap hubs, from ``start`` or the best design, until no swap that is tried helps."""
+        """Change a hub at a time, from ``start`` or the best design, while any change helps."""
         design = start or self.design
         self.offer(design)
-        idle = 0
-        for _ in range(math.ceil(_SWAP_WORK / len(self._allowed) ** 3)):
+        idle, may_grow = 0, self._stage.fewest < self._stage.most
+        for _ in range(math.ceil(_SWAP_WORK / (self._look * len(self._busiest)))):
             if design in self._settled or self._monitor.expired():
                 break
-            better = self._replace(design, design[self._turn % len(design)])
+            turns = [*design, None] if may_grow else design
+            better = self._replace(design, turns[self._turn % len(turns)])
             design, idle, self._turn = better or design, 0 if better else idle + 1, self._turn + 1
             self.offer(design)
-            if idle == len(design):
+            if idle == len(turns):
                 self._settled.add(design)
 
-    def _greedy(self, hubs: Design) -> Design:
+    def _greedy(self) -> Design:
         """Add the hub that saves most with nothing down, in proportion to how often it works."""
+        stage, nodes = self._stage, np.arange(len(self._busiest))
         weight = self._costing.outages(())[1].sum(axis=0, keepdims=True)
-        while len(hubs) < self.problem.hubs:
-            savings = self._savings(hubs, np.zeros((1, len(hubs)), dtype=np.bool_), weight)
-            hubs = _design([*hubs, int(savings.argmax())])
-        return hubs
+        lower, upper = np.isin(nodes, stage.forced), np.isin(nodes, stage.candidates)
+        while (count := lower.sum()) < stage.most:
+            hubs = tuple(nodes[lower].tolist())
+            gains = self._savings(hubs, np.zeros((1, count), np.bool_), weight) - stage.fixed_cost
+            for k in np.argsort(-gains, kind="stable"):
+                if upper[k] and not lower[k]:
+                    if stage.may_allow(nodes, lower | (nodes == k), upper, stage.counts):
+                        break
+                    upper[k] = False
+            else:
+                break
+            if gains[k] <= 0 and stage.allows(hubs):
+                break
+            lower[k] = True
+        return stage.nearest(lower.astype(float))
 
-    def _replace(self, design: Design, hub: int) -> Design | None:
-        """A better design with another node in place of ``hub``, if one is found."""
-        if hub in self.problem.forced:
-            return None
+    def _replace(self, design: Design, hub: int | None) -> Design | None:
+        """A better design with another node or none in place of ``hub``, if one is found.
+
+        For no ``hub``, it has one more.
+        """
         rest = tuple(k for k in design if k != hub)
+        if not (fits := self._stage.additions(rest)).any():
+            return None
         savings = self._savings(rest, *self._costing.outages(rest))
-        for k in np.argsort(-savings, kind="stable")[: _TRIED + 1].tolist():
-            if (
-                k != hub
-                and savings[k] >= (1 - _SLACK) * savings[hub]
-                and not self._monitor.expired()
-            ):
-                swapped = _design([*rest, k])
-                if self._costing.value(swapped) < self._costing.value(design):
-                    return swapped
+        gains = np.where(fits, savings - self._stage.fixed_cost, -np.inf)
+        enough = 0.0 if hub is None else gains[hub] - _SLACK * savings[hub]
+        best = np.argsort(-gains, kind="stable")[: _TRIED + 1].tolist()
+        moves = [(gains[k], design_of([*rest, k])) for k in best if k != hub]
+        moves += [(0.0, rest)] * (hub is not None and self._stage.allows(rest))
+        now = self.cost(design)
+        for gain, changed in sorted(moves, key=lambda move: -move[0]):
+            if gain < enough or self._monitor.expired():
+                break
+            if (value := self.cost(changed)) is not None and (now is None or value < now):
+                return changed
         return None
 
     def _savings(self, hubs: Design, down: Flags, weight: Floats) -> Floats:
-        """What each node would save as one more hub; minus infinity if it cannot be one."""
-        n = len(self._allowed)
-        count = 0 if self._monitor.expired() else int(_GUIDE_WORK / (n * n * len(down)))
+        """What each candidate would save in routing as one more hub."""
+        per_origin = self._look * len(down)
+        count = 0 if self._monitor.expired() else int(_GUIDE_WORK / per_origin)
         origins = np.sort(self._busiest[: max(count, _FEWEST_ORIGINS)])
-        indices = np.array(hubs, dtype=np.int64)
         down = np.ascontiguousarray(down)
-        step = max(2_000_000 // (n * n * len(origins)), 1)
+        step = max(2_000_000 // (self._look * len(origins)), 1)
         shares = [
             (down[at : at + step], weight[at : at + step]) for at in range(0, len(down), step)
         ]
-        parts = self._pool.map(self._savings_in, shares, indices, origins)
-        savings = np.where(self._allowed, np.sum(parts, axis=0), -np.inf)
-        savings[indices] = -np.inf
+        parts = self._pool.map(self._savings_in, shares, np.array(hubs, dtype=np.int64), origins)
+        savings = np.zeros(len(self._sent))
+        seen = self._sent[origins].sum() / (self._sent.sum() or 1.0) or 1.0
+        savings[self._sites] = np.sum(parts, axis=0) / seen  # as if the others saved alike
         return savings
 
     def _savings_in(self, outages: tuple[Flags, Floats], hubs: Ints, origins: Ints) -> Floats:
-        return addition_savings(self._costing.legs, hubs, *outages, origins)
-
-
-def _design(hubs: Iterable[int]) -> Design:
-    return tuple(sorted(hubs))
+        return addition_savings(self._costing.recourse.legs, hubs, *outages, origins, self._sites)

@@ -47,7 +47,7 @@ def _node_by_node(patch):
 def _few_tables(patch):
     _clusters(patch)
     _node_by_node(patch)
-    patch.setattr(cluster_tree, "fits", lambda _problem: True)
+    patch.setattr(cluster_tree, "fits", lambda *_: True)
     patch.setattr(cluster_tree, "TABLE_MEMORY", 0)
 
 

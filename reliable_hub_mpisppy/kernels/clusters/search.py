@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..costing.patterns import add_costs, fill_chain_costs, fill_costs
-from ..jit import Int1, Int2, Real1, Real2, Single1, Single2, helper, kernel
+from ..jit import Int1, Int2, Real1, Real2, Real3, Single1, Single2, helper, kernel
 from ..simd import SINGLE_LANES, load, splat, store, total
 from .probabilities import ClusterHazards, fill_chances, tail_mean
 from .route_tables import ClusterLegs, Tables, find_tables
@@ -18,7 +18,7 @@ from .route_tables import ClusterLegs, Tables, find_tables
 SEGMENTS = 6
 # The columns of a node's record. Bounds on the segments' mean costs start at MEANS. From SHARES on
 # is the part of the mean that lay in the segments up to each, when all were last worked out.
-BOUND, TAIL, SKIPS, MEANS = 0, 1, 2, 3
+BOUND, TAIL, SKIPS, OPENING, MEANS = 0, 1, 2, 3, 4
 SHARES = MEANS + SEGMENTS
 RECORD = SHARES + SEGMENTS
 
@@ -35,6 +35,7 @@ class Flows(NamedTuple):
     weight: Single2  # one row
     edges: Int1  # where each segment begins, and the last ends
     penalty: float  # in the units of the tables, which may cap it
+    fallback: Single2  # likewise: one row, or none if each flow's is the penalty
     unit: float  # turns weight times table into cost, less the most that rounding can have added
     all_down: Real1  # each segment's cost when all hubs are down
     lost: float  # the cost of the other flows
@@ -48,6 +49,41 @@ class Hierarchy(NamedTuple):
 
     halves: Int2
     width: Real1
+
+
+class Opening(NamedTuple):
+    """Sums over the hubs: first their fixed costs, as the objective weighs them, then each limit.
+
+    ``least[sum, cluster, r]`` is the r-th smallest term among a cluster's nodes.
+    """
+
+    least: Real3
+    room: Real1  # the most that each sum may be
+
+
+class Layout(NamedTuple):
+    """A problem by its clusters."""
+
+    legs: ClusterLegs
+    flows: Flows
+    hazards: ClusterHazards
+    hierarchy: Hierarchy
+    opening: Opening
+
+
+class Stack(NamedTuple):
+    """Open search nodes: the cluster of each hub, and the record of the bounds."""
+
+    slots: Int2
+    records: Real2
+
+
+class Stint(NamedTuple):
+    """Work until ``effort``, counted in flows, is spent, or ``most`` nodes are done."""
+
+    cutoff: float
+    effort: int
+    most: int
 
 
 class Scratch(NamedTuple):
@@ -74,6 +110,8 @@ def _segment_mean(
     for first in range(start, stop, _RUN):
         weighted = nothing
         for column in range(first, min(first + _RUN, stop), SINGLE_LANES):
+            if len(flows.fallback):
+                store(costs, 0, 0, load(flows.fallback, 0, column))
             if link > 0:
                 fill_chain_costs(tables.cost, work.rows, column, link, work.chains, costs)
             else:
@@ -113,11 +151,11 @@ def _raise_bound(
             mean += node[MEANS + later]
         if s == SEGMENTS - 1:
             _finish(flows, work, node, mean)
-        node[BOUND] = max(node[BOUND], _objective(flows, mean, node[TAIL]))
+        node[BOUND] = max(node[BOUND], node[OPENING] + _objective(flows, mean, node[TAIL]))
         if node[BOUND] >= cutoff or s == SEGMENTS - 1:
             break
         if not leaf and node[SKIPS] < _MOST_SKIPS and flows.tail_weight == 0:
-            likely = _objective(flows, fresh / node[SHARES + s], 0.0)
+            likely = node[OPENING] + _objective(flows, fresh / node[SHARES + s], 0.0)
             if likely < _HOPELESS * cutoff:
                 node[SKIPS] += 1
                 break
@@ -141,8 +179,27 @@ def _objective(flows: Flows, mean: float, tail: float) -> float:
 
 
 @helper
-def _split(legs: ClusterLegs, tree: Hierarchy, slots: Int2, nodes: Real2, top: int, a: int) -> int:
+def _open_hubs(layout: Layout, slots: Int1, node: Real1) -> None:
+    """Raise the node's bound by its least fixed cost, or to infinity if it must break a limit."""
+    least, mean = layout.opening.least, 0.0
+    for row in range(len(least)):
+        rank, together = 0, 0.0
+        for a in range(len(slots)):
+            rank = rank + 1 if a and slots[a] == slots[a - 1] else 0
+            together += least[row, slots[a], rank]
+        if row == 0:
+            node[OPENING] = together
+        if together > layout.opening.room[row]:
+            node[BOUND] = np.inf
+    for s in range(SEGMENTS):
+        mean += node[MEANS + s]
+    node[BOUND] = max(node[BOUND], node[OPENING] + _objective(layout.flows, mean, node[TAIL]))
+
+
+@helper
+def _split(legs: ClusterLegs, tree: Hierarchy, stack: Stack, top: int, a: int) -> int:
     """Replace the node at ``top`` by one for each way to share out its hubs from slot a on."""
+    slots, nodes = stack
     cluster, count = slots[top, a], 1
     while a + count < slots.shape[1] and slots[top, a + count] == cluster:
         count += 1
@@ -162,25 +219,15 @@ def _split(legs: ClusterLegs, tree: Hierarchy, slots: Int2, nodes: Real2, top: i
 
 @kernel
 def explore(
-    legs: ClusterLegs,
-    flows: Flows,
-    hazards: ClusterHazards,
-    tree: Hierarchy,
-    tables: Tables,
-    work: Scratch,
-    slots: Int2,
-    nodes: Real2,
-    top: int,
-    cutoff: float,
-    effort: int,
-    most: int,
+    layout: Layout, tables: Tables, work: Scratch, stack: Stack, top: int, stint: Stint
 ) -> tuple[int, int, float, bool]:
-    """Work on the stack of ``top`` nodes until ``effort``, counted in flows, is spent, or
-    ``most`` nodes are done.
+    """Work on the ``top`` nodes of the stack.
 
     Return the new height, the nodes done, the least bound of those cut off, and whether it stopped
     at a design that may beat the cutoff. That design is just above the stack.
     """
+    legs, flows, hazards, tree, _ = layout
+    (slots, nodes), (cutoff, effort, most) = stack, stint
     done, closed_at = 0, np.inf
     store(work.costs, 0, 0, splat(work.costs, flows.penalty))
     while top and effort > 0 and done < most:
@@ -190,6 +237,7 @@ def explore(
             if tree.width[clusters[a]] > tree.width[clusters[widest]]:
                 widest = a
         leaf = tree.width[clusters[widest]] < 0
+        _open_hubs(layout, clusters, node)
         if node[BOUND] < cutoff:
             done += 1
             effort -= len(legs.cell) // 4 * find_tables(legs, tables, clusters, work.rows)
@@ -201,5 +249,5 @@ def explore(
         elif leaf:
             return top, done, closed_at, True
         else:
-            top = _split(legs, tree, slots, nodes, top, widest)
+            top = _split(legs, tree, stack, top, widest)
     return top, done, closed_at, False

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import In1, InInts, Int1, Int2, Real1, Real2, helper, kernel
-from .legs import Legs
+from .legs import Legs, row_of
 
 
 class _UsefulRoutes(NamedTuple):
@@ -25,8 +25,8 @@ class _UsefulRoutes(NamedTuple):
 def _list_routes(
     legs: Legs, hubs: InInts, i: int, j: int, unserved: bool, routes: _UsefulRoutes
 ) -> int:
-    """Fill in the routes that beat the penalty and each of their hubs alone. Return how many."""
-    count = 0
+    """Fill in the routes that beat the fallback and each of their hubs alone. Return how many."""
+    count, fallback = 0, legs.fallback[row_of(legs.fallback, i), j]
     for a in range(len(hubs)):
         k = hubs[a]
         for b in range(a, -1, -1):
@@ -35,7 +35,7 @@ def _list_routes(
                 legs.collect[i, k] + legs.transfer[k, m] + legs.deliver[m, j],
                 legs.collect[i, m] + legs.transfer[m, k] + legs.deliver[k, j],
             )
-            served = cost <= legs.penalty
+            served = cost <= fallback
             if unserved:
                 cost = 0.0 if served else 1.0
             if a == b:
@@ -121,12 +121,12 @@ def conditioned_cost(
         np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64), np.empty(p)
     )
     known, chances = np.empty((p + 1, 3), np.int64), np.empty((p + 1, 2))
-    worst = 1.0 if unserved else legs.penalty
     value = error = 0.0
     for i in range(start, stop):
         for j in range(len(legs.flows)):
             if legs.flows[i, j] > 0:
                 count = _list_routes(legs, hubs, i, j, unserved, routes)
+                worst = 1.0 if unserved else legs.fallback[row_of(legs.fallback, i), j]
                 for s in range(len(case_hits)):
                     known[0, 0], known[0, 1], known[0, 2] = 0, 0, case_hits[s]
                     chances[0, 0], chances[0, 1] = case_probability[s], worst

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..jit import In2, InFlags2, InFlags3, InInts, Real1, Real2, helper, kernel
 from ..simd import LANES, above, greater, lesser, load, splat, store, total
-from .legs import Legs
+from .legs import Legs, row_of
 
 
 @helper
@@ -22,36 +22,31 @@ def _reach(
 
 
 @helper
-def _via_hubs(
-    to_hub: Real2,
-    row: int,
-    hubs: InInts,
-    down: InFlags2,
-    s: int,
-    from_hub: Real2,
-    direct: Real2,
-    direct_row: int,
-    out: Real2,
-    out_row: int,
-) -> None:
-    """The cheaper of ``direct`` and ``to_hub[row, m] + from_hub[m]`` for any working hub m."""
-    for j in range(0, out.shape[1], LANES):
-        best = load(direct, direct_row, j)
-        for a in range(len(hubs)):
-            if not down[s, a]:
-                best = lesser(best, splat(out, to_hub[row, hubs[a]]) + load(from_hub, hubs[a], j))
-        store(out, out_row, j, best)
+def _offer_hub(legs: Legs, hub: int, reach: float, best: Real2, row: int) -> None:
+    """Lower ``best[row]``, the costs to each destination, to those through this last hub."""
+    for j in range(0, best.shape[1], LANES):
+        through = splat(best, reach) + load(legs.deliver, hub, j)
+        store(best, row, j, lesser(load(best, row, j), through))
+
+
+@helper
+def _inward(legs: Legs, working: InInts, i: int, m: int) -> float:
+    """The least cost from origin i to m as the last hub: straight, or through a working hub."""
+    best = legs.collect[i, m]
+    for k in working:
+        best = min(best, legs.collect[i, k] + legs.transfer[k, m])
+    return best
 
 
 @kernel
 def outage_costs(legs: Legs, hubs: InInts, down: InFlags2, severed: InFlags3) -> Real2:
-    """Row 0 is the total cost in each outage, and row 1 the unserved flow.
+    """Row 0 is the total cost in each outage, and row 1 the flow that takes its fallback.
 
     ``down[s, a]`` and ``severed[s, a, b]`` index ``hubs``. Without links, ``severed`` is empty.
     """
     out = np.zeros((2, len(down)))
     reach = np.empty(len(hubs))
-    penalty, never = splat(out, legs.penalty), splat(out, np.inf)
+    never = splat(out, np.inf)
     for s in range(len(down)):
         cost = unserved = splat(out, 0.0)
         for i in range(len(legs.flows)):
@@ -61,38 +56,49 @@ def outage_costs(legs: Legs, hubs: InInts, down: InFlags2, severed: InFlags3) ->
                 for b in range(len(hubs)):
                     best = lesser(best, splat(out, reach[b]) + load(legs.deliver, hubs[b], j))
                 flows = load(legs.flows, i, j)
-                cost = cost + flows * lesser(best, penalty)
-                unserved = unserved + flows * above(best, penalty)
+                fallback = load(legs.fallback, row_of(legs.fallback, i), j)
+                cost = cost + flows * lesser(best, fallback)
+                unserved = unserved + flows * above(best, fallback)
         out[0, s], out[1, s] = total(cost), total(unserved)
     return out
 
 
 @kernel
 def addition_savings(
-    legs: Legs, hubs: InInts, down: InFlags2, weight: In2, origins: InInts
+    legs: Legs, hubs: InInts, down: InFlags2, weight: In2, origins: InInts, sites: InInts
 ) -> Real1:
-    """For each node k, the sum over outages s of ``weight[s, k]`` times what hub k would save.
+    """For each k of ``sites``, the sum over outages s of ``weight[s, k]`` times what hub k saves.
 
     Only the flows from ``origins`` count, and links are taken to work.
     """
-    n, width = legs.flows.shape
-    savings = np.zeros(n)
-    onward = np.empty((n, width))  # from k, as the first hub, to each destination
-    inward = np.empty((1, width))  # from the origin to each k, as the last hub
+    width = legs.flows.shape[1]
+    savings = np.zeros(len(sites))
+    onward = np.empty((len(sites), width))  # from a site, as the first hub, to each destination
     current = np.empty((1, width))
+    spare = np.empty(len(hubs), np.int64)
     for s in range(len(down)):
-        for k in range(n):
-            _via_hubs(legs.transfer, k, hubs, down, s, legs.deliver, legs.deliver, k, onward, k)
+        count = 0
+        for a in range(len(hubs)):
+            spare[count] = hubs[a]
+            count += not down[s, a]
+        working = spare[:count]
+        for c, k in enumerate(sites):
+            for j in range(0, width, LANES):
+                store(onward, c, j, load(legs.deliver, k, j))
+            for m in working:
+                _offer_hub(legs, m, legs.transfer[k, m], onward, c)
         for i in origins:
-            _via_hubs(legs.collect, i, hubs, down, s, legs.transfer, legs.collect, i, inward, 0)
-            current[0, :] = legs.penalty
-            _via_hubs(inward, 0, hubs, down, s, legs.deliver, current, 0, current, 0)
-            for k in range(n):
-                first, last = splat(onward, legs.collect[i, k]), splat(onward, inward[0, k])
+            for j in range(0, width, LANES):
+                store(current, 0, j, load(legs.fallback, row_of(legs.fallback, i), j))
+            for m in working:
+                _offer_hub(legs, m, _inward(legs, working, i, m), current, 0)
+            for c, k in enumerate(sites):
+                first = splat(onward, legs.collect[i, k])
+                last = splat(onward, _inward(legs, working, i, k))
                 saved = nothing = splat(onward, 0.0)
                 for j in range(0, width, LANES):
-                    route = lesser(first + load(onward, k, j), last + load(legs.deliver, k, j))
+                    route = lesser(first + load(onward, c, j), last + load(legs.deliver, k, j))
                     gain = greater(load(current, 0, j) - route, nothing)
                     saved = saved + load(legs.flows, i, j) * gain
-                savings[k] += weight[s, k] * total(saved)
+                savings[c] += weight[s, k] * total(saved)
     return savings

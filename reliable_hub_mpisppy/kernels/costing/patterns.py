@@ -11,7 +11,7 @@ import numpy as np
 
 from ..jit import In1, InInts, Int2, Real1, Real2, helper, kernel
 from ..simd import LANES, Vector, above, greater, lesser, load, splat, store, total
-from .legs import Legs
+from .legs import Legs, row_of
 
 
 @helper
@@ -81,23 +81,23 @@ def _fill_routes(
     legs: Legs, hubs: InInts, i: int, j: int, unserved: bool, rows: Int2, tables: Real2
 ) -> None:
     """The routes from i to the vector of nodes from j on; or, for ``unserved``, 1 if too dear."""
-    penalty = splat(tables, legs.penalty)
+    fallback = load(legs.fallback, row_of(legs.fallback, i), j)
     for a in range(len(hubs)):
         for b in range(a + 1):
             k, m = hubs[a], hubs[b]
             forth = splat(tables, legs.collect[i, k] + legs.transfer[k, m])
             back = splat(tables, legs.collect[i, m] + legs.transfer[m, k])
             route = lesser(forth + load(legs.deliver, m, j), back + load(legs.deliver, k, j))
-            store(tables, rows[a, b], 0, above(route, penalty) if unserved else route)
+            store(tables, rows[a, b], 0, above(route, fallback) if unserved else route)
 
 
 @helper
-def _take_as_working(tables: Real2, rows: Int2, free: int, penalty: Vector) -> Vector:
+def _take_as_working(tables: Real2, rows: Int2, free: int, fallback: Vector) -> Vector:
     """Let the hubs from ``free`` on always work. Return the cheapest route among them alone.
 
     A route through one of them and hub a then needs only a, so it joins a's own route.
     """
-    best = penalty
+    best = fallback
     for a in range(free, len(rows)):
         for b in range(a + 1):
             route = load(tables, rows[a, b], 0)
@@ -128,7 +128,7 @@ def pattern_costs(
     start: int,
     stop: int,
 ) -> Real1:
-    """The cost, or else the unserved flow, of origins ``start`` to ``stop`` under each pattern.
+    """The cost, or else the flow that no hub takes, of origins ``start`` to ``stop``, by pattern.
 
     The patterns are those of the first ``free`` hubs. The others work, and then no link may fail.
     """
@@ -144,11 +144,12 @@ def pattern_costs(
     costs = np.empty((count, LANES))
     chains = np.empty((depth * count, LANES))
     sums = np.zeros((count, LANES))
-    penalty = splat(costs, 1.0 if unserved else legs.penalty)
     for i in range(start, stop):
         for j in range(0, legs.flows.shape[1], LANES):
             _fill_routes(legs, hubs, i, j, unserved, rows, tables)
-            store(costs, 0, 0, _take_as_working(tables, rows, free, penalty))
+            fallback = load(legs.fallback, row_of(legs.fallback, i), j)
+            worst = splat(costs, 1.0) if unserved else fallback
+            store(costs, 0, 0, _take_as_working(tables, rows, free, worst))
             if link > 0:
                 fill_chain_costs(tables, free_rows, 0, link, chains, costs)
             else:

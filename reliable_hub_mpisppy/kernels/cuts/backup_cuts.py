@@ -21,6 +21,7 @@ class Zones(NamedTuple):
     start: Int1
     members: Int1
     between: Real2  # the flow from zone to zone
+    fallback: Real2  # of that flow, on average
     sent: Real2  # [i, zone]
     received: Real2  # [j, zone]
 
@@ -78,12 +79,13 @@ def _add_zones(
     duals: Duals,
     cuts: Real2,
     row: int,
+    top: Real2,
 ) -> None:
     """Carry the duals over to every origin of the one zone, and every destination of the other."""
     i, j = zones.members[zones.start[ends[FIRST]]], zones.members[zones.start[ends[LAST]]]
     _raise_values(net.transfer, net.collect, net.deliver, i, j, FIRST, duals.value)
     _raise_values(net.transposed, net.deliver, net.collect, j, i, LAST, duals.value)
-    room = (net.penalty - duals.threshold[FIRST, -1] - duals.threshold[LAST, -1]) / 2
+    room = (duals.fallback[0] - duals.threshold[FIRST, -1] - duals.threshold[LAST, -1]) / 2
     for side in (FIRST, LAST):
         leg, flows = (net.collect, zones.sent) if side == FIRST else (net.deliver, zones.received)
         model = i if side == FIRST else j
@@ -95,6 +97,17 @@ def _add_zones(
                     store(duals.value, SPARE, k, load(duals.value, side, k) + shift)
                 _set_thresholds(levels, point, duals, duals.threshold[side, -1] + room)
                 _add_side(levels, duals, SPARE, flows[node, ends[1 - side]], cuts, row)
+                top[side, node] = duals.threshold[SPARE, -1]
+
+
+@helper
+def _overcharge(net: Candidates, zones: Zones, ends: tuple[int, int], top: Real2) -> float:
+    """The flows between two zones, each times how far its ``top`` thresholds pass its fallback."""
+    excess = 0.0
+    for i in zones.members[zones.start[ends[FIRST]] : zones.start[ends[FIRST] + 1]]:
+        for j in zones.members[zones.start[ends[LAST]] : zones.start[ends[LAST] + 1]]:
+            excess += net.flows[i, j] * max(top[FIRST, i] + top[LAST, j] - net.fallback[i, j], 0.0)
+    return excess
 
 
 @kernel
@@ -113,7 +126,9 @@ def backup_cuts(
         np.zeros(size, np.int64),
         np.zeros(size, np.int64),
     )
+    top, served = np.zeros((2, len(net.flows))), (levels.weight * levels.depth).sum()
     duals = Duals(
+        np.zeros(1),
         np.zeros(len(point.hubs)),
         np.zeros((2, MOST_HUBS), np.int64),
         np.zeros(2, np.int64),
@@ -126,10 +141,13 @@ def backup_cuts(
             if flow == 0:
                 continue
             i, j = zones.members[zones.start[origin]], zones.members[zones.start[destination]]
+            duals.fallback[0] = zones.fallback[origin, destination]
             find_duals(net, levels, point, i, j, graph, duals)
             if len(zones.between) < len(zones.members):
                 ends = (origin, destination)
-                _add_zones(net, levels, point, zones, ends, duals, cuts, origin - start)
+                _add_zones(net, levels, point, zones, ends, duals, cuts, origin - start, top)
+                if len(net.fallback) > 1:
+                    cuts[origin - start, -1] -= served * _overcharge(net, zones, ends, top)
             else:
                 _add_side(levels, duals, FIRST, flow, cuts, origin - start)
                 _add_side(levels, duals, LAST, flow, cuts, origin - start)

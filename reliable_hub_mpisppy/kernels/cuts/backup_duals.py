@@ -45,6 +45,7 @@ class FractionalPoint(NamedTuple):
 class Duals(NamedTuple):
     """One flow's duals, and the hubs of its transport problem."""
 
+    fallback: Real1  # one entry: the most that the two sides' thresholds may sum to
     score: Real1
     chosen: Int2  # [side, place]: indices into the point's hubs
     taken: Int1  # by side
@@ -85,7 +86,7 @@ def _solve(
         graph.excess[r] = levels.weight[r] * levels.depth[r]
         graph.excess[count + r] = -graph.excess[r]
         for other in range(count):
-            add_arc(graph, r, count + other, net.penalty, 2.0)
+            add_arc(graph, r, count + other, duals.fallback[0], 2.0)
         for side in (FIRST, LAST):
             for place in range(duals.taken[side]):
                 a = duals.chosen[side, place]
@@ -108,7 +109,7 @@ def _solve(
         sign = 1.0 if side == LAST else -1.0
         top = sign * graph.labels[POTENTIAL, side * count + count - 1]
         if side == LAST:
-            top = min(top, net.penalty - duals.threshold[FIRST, -1])
+            top = min(top, duals.fallback[0] - duals.threshold[FIRST, -1])
         for r in range(count):
             duals.threshold[side, r] = min(sign * graph.labels[POTENTIAL, side * count + r], top)
         for k in range(0, duals.value.shape[1], LANES):
@@ -161,7 +162,7 @@ def find_duals(
     graph: Graph,
     duals: Duals,
 ) -> None:
-    """Fill in the thresholds and values of the flow from i to j."""
+    """Fill in the thresholds and values of the flow from i to j, given its fallback."""
     for a in range(len(point.hubs)):
         duals.score[a] = net.collect[i, point.hubs[a]] + point.onward[j, a]
     _choose(levels, point, duals, FIRST)

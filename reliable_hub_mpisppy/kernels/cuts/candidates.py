@@ -23,7 +23,7 @@ class Candidates(NamedTuple):
     transposed: Real2  # transfer[m, k]
     inward: Real2  # [i, m]: the least cost from i to m as the last hub
     onward: Real2  # [j, k]: the least cost from k, as the first hub, to j
-    penalty: float
+    fallback: Real2  # [i, j]; a sole row stands for all
 
 
 @kernel

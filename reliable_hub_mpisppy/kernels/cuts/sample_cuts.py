@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..costing.legs import row_of
 from ..jit import Int1, Int2, Int3, Real1, Real2, helper, kernel, lowest_bit
 from ..simd import LANES, load, splat, store, total
 from .candidates import Candidates
@@ -36,12 +37,12 @@ class Support(NamedTuple):
 def _list_routes(
     net: Candidates, i: int, j: int, hubs: Int1, alone: Real1, routes: FlowRoutes
 ) -> int:
-    """The routes on the support that beat the penalty and each of their hubs alone, in order."""
-    nobody, count = len(hubs), 0
+    """The routes on the support that beat the fallback and each of their hubs alone, in order."""
+    nobody, count, fallback = len(hubs), 0, net.fallback[row_of(net.fallback, i), j]
     for a in range(len(hubs)):
         k = hubs[a]
-        alone[a] = min(net.collect[i, k] + net.deliver[j, k], net.penalty)
-        if alone[a] < net.penalty:
+        alone[a] = min(net.collect[i, k] + net.deliver[j, k], fallback)
+        if alone[a] < fallback:
             count = _insert(routes, count, alone[a], a, nobody)
         for b in range(a):
             m = hubs[b]
@@ -49,7 +50,7 @@ def _list_routes(
             back = net.collect[i, m] + net.transposed[k, m] + net.deliver[j, k]
             if min(forth, back) < min(alone[a], alone[b]):
                 count = _insert(routes, count, min(forth, back), a, b)
-    return _insert(routes, count, net.penalty, nobody, nobody)
+    return _insert(routes, count, fallback, nobody, nobody)
 
 
 @helper

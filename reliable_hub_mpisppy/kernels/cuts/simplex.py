@@ -5,7 +5,7 @@
          sum of x over the routes through hub a <= z[a]    dual price[a] >= 0
 
 Hubs are numbered within the support of z. The number after the last stands for no hub: it is the
-second hub of a one-hub route, and both hubs of the last route, which is the penalty.
+second hub of a one-hub route, and both hubs of the last route, which is the fallback.
 
 The method starts from the cheapest route and raises tau until the flow fits. Its duals are
 feasible at every step, and it gives a hub a row only once a route through it is in the basis.
@@ -18,12 +18,12 @@ import numpy as np
 from ..jit import In1, Int1, Real1, Real2, helper
 from ..simd import LANES, load, splat, store
 
-FEASIBLE = 1e-7  # so that a z whose sum falls short by rounding does not meet the penalty
+FEASIBLE = 1e-7  # so that a z whose sum falls short by rounding does not meet the fallback
 _PIVOT = 1e-9
 
 
 class FlowRoutes(NamedTuple):
-    """In order of cost, up to and including the penalty."""
+    """In order of cost, up to and including the fallback."""
 
     cost: Real1
     first: Int1

@@ -60,7 +60,9 @@ class FirstStage:
         hubs = set(design)
         if len(design) not in self.counts or not (set(self.forced) <= hubs <= self._candidate_set):
             return False
-        return bool((self.rows[:, list(design)].sum(axis=1) <= self.room).all())
+        return not len(self.room) or bool(
+            (self.rows[:, list(design)].sum(axis=1) <= self.room).all()
+        )
 
     def may_allow(self, nodes: Ints, lower: Flags, upper: Flags, counts: range) -> bool:
         """False if some limit fails for every design that has one of these numbers of hubs, all
@@ -89,8 +91,10 @@ class FirstStage:
         It takes the largest z in turn, and passes over those that would break a limit.
         """
         count = min(max(round(float(z.sum())), self.fewest), self.most)
-        order = sorted(self.free.tolist(), key=lambda k: (-z[k], k))
-        nodes = np.array([*self.forced, *order], dtype=np.int64)
+        free = np.sort(self.free)
+        nodes = np.concatenate([self.forced, free[np.argsort(-z[free], kind="stable")]]).astype(int)
+        if self.allows(largest := design_of(nodes[:count].tolist())):
+            return largest
         lower, upper = np.arange(len(nodes)) < len(self.forced), np.ones(len(nodes), np.bool_)
         for at in range(len(self.forced), len(nodes)):
             if lower.sum() == count:

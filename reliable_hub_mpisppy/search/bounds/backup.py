@@ -13,7 +13,8 @@ from ...problem import Design, Problem
 from ...problem.arrays import Floats, Ints
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
-from .relaxation import Cuts, any_of, candidates_of, cheapest_routes, folded_flows, origin_blocks
+from ..layouts import RoutedFlows, candidates_of, origin_blocks
+from .relaxation import Cuts, any_of, least_opening
 from .zoning import Zoning
 
 _ROUND_WORK = 1.2e9  # pairs of zones times routes, in the first round
@@ -34,17 +35,26 @@ class BackupBound:
     def __init__(self, problem: Problem, pool: WorkerPool, monitor: SolveMonitor) -> None:
         self._problem, self._pool, self._monitor = problem, pool, monitor
         pool.register(self._fit, self._prepare, self._block)
-        cheapest, flows = cheapest_routes(problem), folded_flows(problem)
-        self._flows = np.where(cheapest < problem.penalty, flows, 0.0)
-        all_down = _least_all_down(
-            problem
-        )  # 1 - served would round it, and the penalty may be huge
-        self._served = 1 - all_down
-        self._origin_floor = self._served * (self._flows * cheapest).sum(axis=1)
-        self._weight = problem.objective.total_weight
-        lost = float((flows - self._flows).sum() + all_down * self._flows.sum())
-        self.unavoidable = self._weight * lost * problem.penalty
+        costs, stage = problem.route_costs, problem.first_stage
+        routed = RoutedFlows(costs, stage.candidates)
+        self._flows, self._weight = routed.flows, problem.objective.total_weight
+        all_down = _least_all_down(problem)  # 1 - served would round it, and penalties can be huge
+        self._served = 1 - all_down[-1]
+        self._origin_floor = self._served * routed.origin_floor
+        lost = routed.lost + all_down[-1] * routed.without_hubs
+        self.unavoidable = self._weight * lost + least_opening(problem)
         self.floor = self.unavoidable + self._weight * float(self._origin_floor.sum())
+
+        # A lower fallback keeps the cuts valid, and a huge one would drown the duals' digits. What
+        # it leaves out is paid whenever all hubs are down, which fewer hubs are more often.
+        dearest = float(sum(leg[leg < costs.penalty].max(initial=0.0) for leg in costs.legs))
+        self._cap = min(costs.penalty, 1e3 * dearest or costs.penalty)
+        left_out = float((self._flows * np.maximum(costs.fallback - self._cap, 0)).sum())
+        self.surcharge = self._weight * left_out * (all_down - all_down[-1])
+        # With fewer hubs than the most, only the levels charge the rest for all being down.
+        self._rare = _RARE
+        if stage.fewest < stage.most and self._cap > dearest:
+            self._rare *= dearest / self._cap
 
         self._rounds = 0
         parts = self._affordable_zones(len(problem.candidates))
@@ -76,7 +86,10 @@ class BackupBound:
         return Cuts(rows[:, -1], rows[:, : len(live)])
 
     def _fit(self, _rank: int, q: float) -> None:
-        self._levels, self._live = _levels(self._problem, q, self._served), self._live[:0]
+        self._levels, self._live = (
+            _levels(self._problem, q, self._served, self._rare),
+            self._live[:0],
+        )
         self._zoning = Zoning(self._problem, len(self.threshold_share))
         self._blocks = []
 
@@ -90,16 +103,14 @@ class BackupBound:
         if live is not None:
             self._live = live
             weight, depth, mass = self._levels
-            net = candidates_of(self._problem, self._flows, live)
-            # A lower penalty keeps the bound valid, and a huge one would drown the duals' digits.
-            dearest = sum(leg[leg < net.penalty].max(initial=0.0) for leg in self._problem.legs)
-            net = net._replace(penalty=min(net.penalty, 1e3 * float(dearest) or net.penalty))
+            net = candidates_of(self._problem.route_costs, self._flows, live, self._cap)
             self._arguments = net, Levels(weight, depth, pad(mass[:, live]))
         if self._zoning.refine(self._affordable_zones(len(self._live))) or not self._blocks:
-            self._zones, count = self._zoning.laid_out(self._flows), len(self._zoning.centres)
+            self._zones = self._zoning.laid_out(self._flows, self._arguments[0].fallback)
+            count = len(self._zoning.centres)
             self._blocks = origin_blocks(count, count, 200)
         self._rounds += 1
-        among = candidates_of(self._problem, self._flows, self._live[hubs])
+        among = candidates_of(self._problem.route_costs, self._flows, self._live[hubs])
         self._point = FractionalPoint(hubs, z, among.onward, among.inward)
 
     def _block(self, index: int) -> Any:
@@ -109,27 +120,31 @@ class BackupBound:
         return backup_cuts(*self._arguments, self._point, self._zones, origins.start, origins.stop)
 
 
-def _least_all_down(problem: Problem) -> float:
-    """A probability with which, at the least, all hubs are down in any design."""
-    free = np.setdiff1d(problem.candidates, problem.forced)
-    hazards, wanted = problem.hazards, problem.hubs - len(problem.forced)
-    own = hazards.own[list(problem.forced)].prod() * np.sort(hazards.own[free])[:wanted].prod()
+def _least_all_down(problem: Problem) -> Floats:
+    """By number of hubs, up to the most: a probability with which all are down, at the least."""
+    hazards, stage = problem.hazards, problem.first_stage
+    in_turn = np.concatenate(
+        [[1.0], hazards.own[list(stage.forced)], np.sort(hazards.own[stage.free])]
+    )
+    own = np.cumprod(in_turn[: stage.most + 1])
     cases, events = (
         sets.probability[sets.down[:, list(problem.candidates)].all(axis=1)]
         for sets in (hazards.cases, hazards.events)
     )
     shared = min(cases.sum() + (1 - cases.sum()) * any_of(events), 1.0)
-    return float(own + shared - own * shared)
+    return np.asarray(own + shared - own * shared)
 
 
-def _levels(problem: Problem, q: float, served: float) -> tuple[Floats, Floats, Floats]:
+def _levels(
+    problem: Problem, q: float, served: float, rare: float
+) -> tuple[Floats, Floats, Floats]:
     """The weights and depths of the levels, and each node's mass in them.
 
     A node counts as a random number of copies that each fail with probability q, such that all
     fail as often as the node does. Its mass in a level is the mean number that counts there.
     """
     count = 1
-    while count < MOST_LEVELS and q**count > max(_RARE, 1.001 * (1 - served)):
+    while count < MOST_LEVELS and q**count > max(rare, 1.001 * (1 - served)):
         count += 1
     slope = (1 - q) * q ** np.arange(count)
     weight = slope - np.append(slope[1:], 0.0)

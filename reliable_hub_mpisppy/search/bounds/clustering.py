@@ -7,11 +7,12 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 
 from ...kernels.clusters.probabilities import ClusterHazards
 from ...kernels.clusters.route_tables import ClusterLegs
-from ...kernels.clusters.search import SEGMENTS, Flows, Hierarchy
+from ...kernels.clusters.search import SEGMENTS, Flows, Hierarchy, Layout, Opening
 from ...kernels.simd import SINGLE_LANES, aligned, padded
-from ...problem import Design, Problem
+from ...problem import Design, FirstStage, Problem
 from ...problem.arrays import Flags, Floats, Ints
-from .relaxation import any_of, bit_rows, cheapest_routes, folded_flows
+from ..layouts import RoutedFlows, bit_rows
+from .relaxation import any_of
 
 _SEGMENT_ENDS = np.array([0, 1, 2, 4, 8, 12, 16]) / 16
 _LARGEST = 1e30  # in the tables, so that no sum overflows
@@ -19,17 +20,20 @@ _ROUNDINGS = 80  # in float32 along the way to a bound, besides one for each pat
 
 
 class Clusters:
-    """Clusters are numbered from the single candidates up. Forced hubs stay outside the tree."""
+    """For the designs of ``stage``, which have one number of hubs and leave a choice.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        free = np.setdiff1d(problem.candidates, problem.forced)
-        profiles = _profiles(problem, free)
+    Clusters are numbered from the single candidates up. Forced hubs stay outside the tree.
+    """
+
+    def __init__(self, problem: Problem, stage: FirstStage) -> None:
+        self.problem, self._stage = problem, stage
+        free = np.sort(stage.free)
+        profiles = _profiles(problem, free, stage.most)
         merges = linkage(profiles, "ward")
-        self._nodes = np.concatenate([free, problem.forced]).astype(np.int64)
+        self._nodes = np.concatenate([free, stage.forced]).astype(np.int64)
         singles = len(self._nodes)
         halves = merges[:, :2].astype(np.int64)
-        halves[halves >= len(free)] += len(problem.forced)
+        halves[halves >= len(free)] += len(stage.forced)
         self._order = np.concatenate([leaves_list(merges), np.arange(len(free), singles)])
         start = np.argsort(self._order).tolist()
         stop = [at + 1 for at in start]
@@ -40,11 +44,10 @@ class Clusters:
         self._halves = halves
 
         width = np.concatenate([np.full(singles, -1.0), self._widths(merges[:, 2])])
-        self.hierarchy = Hierarchy(np.vstack([np.zeros((singles, 2), np.int64), halves]), width)
-        roots = [len(start) - 1] * (problem.hubs - len(problem.forced))
+        hierarchy = Hierarchy(np.vstack([np.zeros((singles, 2), np.int64), halves]), width)
+        roots = [len(start) - 1] * (stage.most - len(stage.forced))
         self.root = np.array([*range(len(free), singles), *roots], dtype=np.int64)
-        self.hazards = self._hazards()
-        self.legs, self.flows = self._costs()
+        self.layout = Layout(*self._costs(), self._hazards(), hierarchy, self._opening())
 
     def design(self, slots: Ints) -> Design:
         """The hubs of a search node whose clusters are single nodes."""
@@ -57,6 +60,19 @@ class Clusters:
             values.append(combine(values[left], values[right]))
         return np.array(values)
 
+    def _smallest(self, values: Floats, filler: float) -> Floats:
+        """For every cluster, the smallest of its nodes' ``values``: as many as there are hubs."""
+        p = self._stage.most
+        singles = np.full((len(values), p), filler)
+        singles[:, 0] = values
+        return np.asarray(self._upwards(singles, lambda a, b: np.sort(np.concatenate([a, b]))[:p]))
+
+    def _opening(self) -> Opening:
+        stage = self._stage
+        sums = [self.problem.objective.total_weight * stage.fixed_cost, *stage.rows]
+        least = np.array([self._smallest(terms[self._nodes], np.inf) for terms in sums])
+        return Opening(least, np.append(np.inf, stage.room))
+
     def _widths(self, heights: Floats) -> Floats:
         """The radius of each merged cluster, times the traffic that starts or ends in it."""
         flows, singles = self.problem.network.flows, len(self._nodes)
@@ -68,7 +84,7 @@ class Clusters:
         return np.sqrt(squares / (self._stop - self._start))[singles:] * traffic
 
     def _hazards(self) -> ClusterHazards:
-        hazards, p = self.problem.hazards.among(self._nodes.tolist()), self.problem.hubs
+        hazards = self.problem.hazards.among(self._nodes.tolist())
 
         def covering(down: Flags) -> Ints:
             return self._upwards(bit_rows(down.T), np.bitwise_and)
@@ -76,10 +92,8 @@ class Clusters:
         # An event that hits one candidate alone is a failure of its own.
         lone = hazards.events.down.sum(axis=1) <= 1
         struck = hazards.events.down[lone] * hazards.events.probability[lone, None]
-        own = np.ones((len(self._nodes), p))
-        own[:, 0] = hazards.own + (1 - hazards.own) * any_of(struck)
         return ClusterHazards(
-            self._upwards(own, lambda a, b: np.sort(np.concatenate([a, b]))[:p]),
+            self._smallest(hazards.own + (1 - hazards.own) * any_of(struck), 1.0),
             hazards.events.probability[~lone],
             covering(hazards.events.down[~lone]),
             hazards.cases.probability.copy(),
@@ -89,14 +103,17 @@ class Clusters:
 
     def _costs(self) -> tuple[ClusterLegs, Flows]:
         problem, nodes = self.problem, self._nodes[self._order]
-        cheapest, every = cheapest_routes(problem), folded_flows(problem)
-        origin, destination = np.nonzero((every > 0) & (cheapest < problem.penalty))
+        costs = problem.route_costs
+        routed = RoutedFlows(costs, self._stage.candidates)
+        every, cheapest = routed.flows, routed.cheapest
+        origin, destination = np.nonzero(every)
         heaviest = np.argsort(-every[origin, destination], kind="stable")
         origin, destination = origin[heaviest], destination[heaviest]
         weight = every[origin, destination]
-        flow_unit, cost_unit = weight.sum(), cheapest[origin, destination].max() or problem.penalty
+        fallback, flow_unit = costs.fallback[origin, destination], weight.sum() or 1.0
+        cost_unit = cheapest[origin, destination].max(initial=0.0) or costs.penalty or 1.0
 
-        collect, transfer, deliver = (np.minimum(leg / cost_unit, _LARGEST) for leg in problem.legs)
+        collect, transfer, deliver = (np.minimum(leg / cost_unit, _LARGEST) for leg in costs.legs)
         cell = origin * padded(len(every), SINGLE_LANES) + destination
         legs = ClusterLegs(
             _single(collect.T[nodes]),
@@ -109,34 +126,38 @@ class Clusters:
         )
         vectors = padded(len(weight), SINGLE_LANES) // SINGLE_LANES
         edges = np.ceil(_SEGMENT_ENDS * vectors).astype(np.int64) * SINGLE_LANES
-        safe = 1 - (2**problem.hubs + _ROUNDINGS) * 2.0**-24
-        all_down = [
-            weight[edges[s] : edges[s + 1]].sum() * problem.penalty for s in range(SEGMENTS)
-        ]
+        safe = 1 - (2**self._stage.most + _ROUNDINGS) * 2.0**-24
+        all_down = [(weight * fallback)[edges[s] : edges[s + 1]].sum() for s in range(SEGMENTS)]
         objective = problem.objective
         return legs, Flows(
             _single(weight[None] / flow_unit),
             edges,
-            min(problem.penalty / cost_unit, _LARGEST),
+            float(min(costs.penalty / cost_unit, _LARGEST)),
+            _single(np.minimum(fallback[None] / cost_unit, _LARGEST)[: int(costs.has_direct)]),
             float(safe * flow_unit * cost_unit),
             np.array(all_down),
-            float(every[cheapest >= problem.penalty].sum()) * problem.penalty,
+            routed.lost,
             objective.mean_weight,
             objective.weight,
             1 - objective.alpha,
         )
 
 
-def _profiles(problem: Problem, nodes: Ints) -> Floats:
+def _profiles(problem: Problem, nodes: Ints, hubs: int) -> Floats:
     """A point for each node, such that near ones would serve as hubs at nearly the same cost."""
     collect, _, deliver = problem.legs
-    flows = problem.network.flows / problem.network.flows.sum()
+    total = problem.network.flows.sum() or 1.0
+    flows = problem.network.flows / total
     legs = np.hstack([collect.T[nodes], deliver[nodes]])
     usable = legs[legs < problem.penalty]
-    legs = np.minimum(legs, 2 * usable.max(initial=0.0)) / (usable.max(initial=0.0) or 1.0)
+    unit = usable.max(initial=0.0) or 1.0
+    legs = np.minimum(legs, 2 * unit) / unit
     points = legs * np.sqrt(np.concatenate([flows.sum(axis=1), flows.sum(axis=0)]))
     radius = np.sqrt(points.var(axis=0).sum()) or 1.0
-    return np.column_stack([points, radius * problem.hazards.availability()[nodes]])
+    # A fixed cost weighs as much as that cost on the legs of the flow that one hub takes.
+    fixed = problem.fixed_costs[nodes] - problem.fixed_costs[nodes].min()
+    opening = np.minimum(hubs * fixed / (unit * total), 1e6)
+    return np.column_stack([points, radius * problem.hazards.availability()[nodes], opening])
 
 
 def _single(matrix: Floats) -> Any:

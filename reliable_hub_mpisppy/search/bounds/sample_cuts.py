@@ -12,7 +12,8 @@ from ...problem import Problem, Sample
 from ...problem.arrays import Floats, Ints
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
-from .relaxation import Cuts, bit_rows, candidates_of, cheapest_routes, folded_flows, origin_blocks
+from ..layouts import RoutedFlows, bit_rows, candidates_of, origin_blocks
+from .relaxation import Cuts, least_opening
 
 _NO_LINKS = np.zeros((0, 0, 0), dtype=np.int64)
 
@@ -36,18 +37,21 @@ class SampleCuts:
     ) -> None:
         self._problem, self._grouping, self._pool, self._monitor = problem, grouping, pool, monitor
         pool.register(self._prepare, self._block)
-        cheapest, flows = cheapest_routes(problem), folded_flows(problem)
-        self._flows = np.where(cheapest < problem.penalty, flows, 0.0)
-        self._origin_floor = (self._flows * cheapest).sum(axis=1)
-        lost = float((flows - self._flows).sum()) * problem.penalty
+        routed = RoutedFlows(problem.route_costs, problem.candidates)
+        self._flows = flows = routed.flows
+        self._origin_floor, lost = routed.origin_floor, routed.lost
         all_down = sample.down[:, list(problem.candidates)].all(axis=1)
         self._sample = sample.take(np.flatnonzero(~all_down))
         count = len(self._sample)
 
-        objective, worst = problem.objective, float(flows.sum()) * problem.penalty
+        objective, worst = problem.objective, lost + routed.without_hubs
         least = lost + float(self._origin_floor.sum())
-        self.floor = objective.value(np.where(all_down, worst, least), sample.probability)
-        self.unavoidable = objective.value(np.where(all_down, worst, lost), sample.probability)
+        self.floor, self.unavoidable = (
+            least_opening(problem)
+            + objective.value(np.where(all_down, worst, c), sample.probability)
+            for c in (least, lost)
+        )
+        self.surcharge = np.zeros(problem.first_stage.most + 1)
         # A scenario with all down is always in the tail, and leaves that much less for the others.
         tail = 1 - float(sample.probability[all_down].sum()) / (1 - objective.alpha)
         self._averse = objective.averse and tail > 0
@@ -100,7 +104,7 @@ class SampleCuts:
             working = pad(sample.probability[:, None] * ~sample.down[:, live])
             everyone = bit_rows(np.ones(len(sample), dtype=np.bool_))
             self._arguments = (
-                candidates_of(self._problem, self._flows, live),
+                candidates_of(self._problem.route_costs, self._flows, live),
                 ScenarioSets(sample.probability.copy(), working, everyone),
             )
         nodes = self._live[hubs]

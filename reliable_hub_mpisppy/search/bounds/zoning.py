@@ -11,9 +11,10 @@ class Zoning:
     """The first ``parts`` zones are the parts. Finer zones divide them, and never cross them."""
 
     def __init__(self, problem: Problem, parts: int) -> None:
-        flows, (collect, _, deliver) = problem.network.flows, problem.legs
+        flows, d = problem.network.flows, problem.network.distances
         self._traffic = flows.sum(axis=0) + flows.sum(axis=1)
-        self._apart = collect.T + deliver
+        d = np.minimum(d, 2 * d[np.isfinite(d)].max())
+        self._apart = d.T + d  # 0 from a centre to itself, so that it never leaves its zone
         self._distance = np.full(len(flows), 2 * self._apart.max() + 1)  # to the zone's centre
         self._zone: Ints = np.zeros(len(flows), dtype=np.int64)
         self.centres: list[int] = []
@@ -37,12 +38,17 @@ class Zoning:
             self.centres.append(centre)
         return count > before
 
-    def laid_out(self, flows: Floats) -> Zones:
-        """The zones and their flows, as the kernel takes them."""
+    def laid_out(self, flows: Floats, fallback: Floats) -> Zones:
+        """The zones and their flows, as the kernel takes them. One row of ``fallback`` may do."""
         members = np.lexsort((~np.isin(np.arange(len(flows)), self.centres), self._zone))
         start = np.searchsorted(self._zone[members], np.arange(len(self.centres) + 1))
         sent, received = (
             np.ascontiguousarray(np.add.reduceat(matrix[:, members], start[:-1], axis=1))
             for matrix in (flows, flows.T)
         )
-        return Zones(start, members, np.add.reduceat(sent[members], start[:-1]), sent, received)
+        between = np.add.reduceat(sent[members], start[:-1])
+        mean = np.full(between.shape, fallback[0, 0])
+        if len(fallback) > 1:
+            paid = np.add.reduceat((flows * fallback)[members], start[:-1])[:, members]
+            np.divide(np.add.reduceat(paid, start[:-1], axis=1), between, mean, where=between > 0)
+        return Zones(start, members, between, mean, sent, received)

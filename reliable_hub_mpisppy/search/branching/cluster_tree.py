@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from ...kernels.clusters.search import BOUND, RECORD, SHARES
-from ...problem import Design, Problem
+from ...kernels.clusters.search import BOUND, RECORD, SHARES, Stack
+from ...problem import Design, FirstStage, Problem
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
 from ..bounds.clustering import Clusters
 from ..swaps import SwapSearch
-from .cluster_worker import ClusterWorker, Stack, WorkSlice
+from .cluster_worker import ClusterWorker, WorkSlice
 
 MOST_HUBS = 14  # a bound takes 2^p patterns
 TABLE_MEMORY = 2**30  # bytes on each rank
@@ -22,20 +22,18 @@ _SHORTEST_SLICE, _LONGEST_SLICE = 0.002, 0.03
 _LOW_STACK = 20  # nodes
 
 
-def fits(problem: Problem) -> bool:
+def fits(problem: Problem, hubs: int) -> bool:
     """Whether one search node's route tables leave room in the cache for its neighbours'."""
-    tables = problem.hubs * (problem.hubs + 1)
-    small = 4 * np.count_nonzero(problem.network.flows) * tables <= TABLE_MEMORY / 2
-    return problem.hubs <= MOST_HUBS and bool(small)
+    small = 4 * np.count_nonzero(problem.network.flows) * hubs * (hubs + 1) <= TABLE_MEMORY / 2
+    return hubs <= MOST_HUBS and bool(small)
 
 
-def work(problem: Problem) -> float:
+def work(stage: FirstStage, hubs: int) -> float:
     """A rough measure of the search's work for each flow, from the designs and the patterns."""
-    if problem.hubs > MOST_HUBS:
+    if hubs > MOST_HUBS:
         return math.inf
-    forced = len(problem.forced)
-    designs = math.comb(len(problem.candidates) - forced, problem.hubs - forced)
-    return math.sqrt(designs) * 2.0 ** (2 * problem.hubs - forced)
+    forced = len(stage.forced)
+    return math.sqrt(math.comb(len(stage.free), hubs - forced)) * 2.0 ** (2 * hubs - forced)
 
 
 class ClusterTree:
@@ -56,9 +54,13 @@ class ClusterTree:
         waiting = (stack.records[:, BOUND].min(initial=math.inf) for stack in self._stacks)
         return float(min(self._closed_at, *waiting))
 
-    def start(self, closed: Design = ()) -> None:
-        """Begin a search of the designs without the nodes in ``closed``."""
-        workers = min(self._pool.everywhere(self._prepare, closed)) * self._pool.processors.size
+    @property
+    def is_done(self) -> bool:
+        return not any(len(stack.slots) for stack in self._stacks)
+
+    def start(self, stage: FirstStage) -> None:
+        """Begin a search of these designs, which have one number of hubs."""
+        workers = min(self._pool.everywhere(self._prepare, stage)) * self._pool.processors.size
         record = np.zeros((1, RECORD))
         record[:, SHARES:] = np.nan  # no guess can be made from these
         self._closed_at = math.inf
@@ -88,11 +90,10 @@ class ClusterTree:
         slots, records = (np.concatenate(part)[order] for part in zip(*stacks, strict=True))
         self._stacks = [Stack(slots[at::workers], records[at::workers]) for at in range(workers)]
 
-    def _prepare(self, _rank: int, closed: Design) -> int:
-        problem, threads = self._problem, self._pool.processors.threads
-        if closed:
-            problem = problem.changed(closed=[*problem.closed, *problem.network.named(closed)])
-        self._clusters = Clusters(problem)
+    def _prepare(self, _rank: int, stage: FirstStage) -> int:
+        threads = self._pool.processors.threads
+        self._workers = []  # their tables go before new ones come
+        self._clusters = Clusters(self._problem, stage)
         self._workers = [
             ClusterWorker(self._clusters, TABLE_MEMORY // threads) for _ in range(threads)
         ]

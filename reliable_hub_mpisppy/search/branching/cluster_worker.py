@@ -4,29 +4,20 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from ...kernels.clusters.route_tables import Tables
-from ...kernels.clusters.search import BOUND, RECORD, Scratch, explore
+from ...kernels.clusters.search import BOUND, RECORD, Scratch, Stack, Stint, explore
 from ...kernels.simd import SINGLE_LANES, aligned
 from ...problem import Design
-from ...problem.arrays import Floats, Ints
 from ...runtime.bounds import checked_bound
 from ..bounds.clustering import Clusters
-from ..costing.exact import ExactCosting
+from ..costing.exact import ExactCosting, value_in_reach
 
 _CHAIN_DEPTH = 4  # of a flow's routes when links fail; the last is taken never to fail
 _ENOUGH_TABLES, _CHEAP_MEMORY = 800, 2**27  # past both, fresh memory costs more than rebuilding
 _EFFORT = 2**23  # flows times patterns between two looks at the clock: about a millisecond
-
-
-class Stack(NamedTuple):
-    """Open search nodes: the cluster of each hub, and the record of the bounds."""
-
-    slots: Ints
-    records: Floats
 
 
 @dataclass(frozen=True)
@@ -45,8 +36,8 @@ class ClusterWorker:
     def __init__(self, clusters: Clusters, memory: int) -> None:
         self._clusters = clusters
         self._costing = ExactCosting(clusters.problem)
-        legs, p = clusters.legs, clusters.problem.hubs
-        count, length = len(legs.start), clusters.flows.weight.shape[1]
+        legs, p = clusters.layout.legs, len(clusters.root)
+        count, length = len(legs.start), max(clusters.layout.flows.weight.shape[1], SINGLE_LANES)
         useful = min(max(_ENOUGH_TABLES, _CHEAP_MEMORY // (4 * length)), count * (count + 3) // 2)
         size = max(min(memory // (4 * length), useful), p * (p + 1))
         terms = (len(legs.collect) * 2, legs.collect.shape[1])
@@ -63,7 +54,7 @@ class ClusterWorker:
             matrix,
             matrix.reshape(-1),
         )
-        patterns, depth = 2**p, _CHAIN_DEPTH if clusters.hazards.link else 0
+        patterns, depth = 2**p, _CHAIN_DEPTH if clusters.layout.hazards.link else 0
         self._scratch = Scratch(
             np.zeros((p, p), np.int64),
             np.zeros(patterns),
@@ -89,22 +80,22 @@ class ClusterWorker:
         nodes."""
         deadline = time.perf_counter() + seconds
         clusters, top = self._clusters, len(stack.slots)
-        room = top + len(clusters.legs.collect) * (len(clusters.root) + 1)
+        room = top + len(clusters.layout.legs.collect) * (len(clusters.root) + 1)
         slots, records = np.empty((room, len(clusters.root)), np.int64), np.empty((room, RECORD))
         slots[:top], records[:top] = stack
-        fixed = (clusters.legs, clusters.flows, clusters.hazards, clusters.hierarchy)
-        own = (self._tables, self._scratch, slots, records)
+        own = (self._tables, self._scratch, Stack(slots, records))
         nodes, closed_at = 0, math.inf
         while top and nodes < most:
-            top, done, least, found = explore(
-                *fixed, *own, top, cutoff(best[0]), self._effort, most - nodes
-            )
+            stint = Stint(float(cutoff(best[0])), self._effort, most - nodes)
+            top, done, least, found = explore(clusters.layout, *own, top, stint)
             nodes, closed_at = nodes + done, min(closed_at, least)
             if found:
                 design = clusters.design(slots[top])
-                value = self._costing.value(design)
-                checked_bound(records[top, BOUND], value)
-                best, closed_at = min(best, (value, design)), min(closed_at, value)
+                if (value := value_in_reach(self._costing, design)) is None:
+                    closed_at = min(closed_at, records[top, BOUND])
+                else:
+                    checked_bound(records[top, BOUND], value)
+                    best, closed_at = min(best, (value, design)), min(closed_at, value)
             if time.perf_counter() >= deadline:
                 break
         return WorkSlice(Stack(slots[:top], records[:top]), nodes, closed_at, best)

@@ -7,19 +7,21 @@ import numpy as np
 
 from ...problem import Problem
 from ...problem.arrays import Flags, Floats, Ints
-from ..bounds.relaxation import Cuts, Relaxation
+from ..bounds.relaxation import Cuts, Relaxation, least_opening
 
 _SPAN = 1000.0  # the distance from the floor to the incumbent, in the units that HiGHS sees
 _CEILING = 30 * _SPAN  # a cut that reaches higher, as under a huge penalty, is scaled down to this
 _VIOLATED = 1e-6  # in those units; HiGHS's own tolerance is 1e-7
 _ROUNDING = 2e-14  # of the terms of a plane, which can be far larger than its value at a design
 _PATIENCE = 4  # solves for which a cut may be slack before it leaves the model for the pool
+_BREACH = 1e3 * _SPAN  # for each unit by which a limit is broken, so that every LP has a solution
 _POOL_ENTRIES = 4_000_000
 
 
 @dataclass(frozen=True)
 class Plane:
-    """Every design of live candidates costs at least ``constant + slope . z - error``."""
+    """Every design of live candidates costs at least ``constant + slope . z - error``, and the
+    relaxation's surcharge for its number of hubs."""
 
     constant: float
     slope: Floats
@@ -27,14 +29,16 @@ class Plane:
 
 
 class Master:
-    """Minimise the relaxation over z with the sum p. z has an entry for each node in ``live``.
+    """Minimise the relaxation over the first stage. z has an entry for each node in ``live``.
 
     HiGHS only guides the search. Bounds come from ``plane``, a sum of valid cuts with the LP's
     duals as weights, which is valid whatever the LP's rounding errors.
     """
 
     def __init__(self, problem: Problem, relaxation: Relaxation, incumbent: float) -> None:
-        self._relaxation = relaxation
+        self._relaxation, self._stage = relaxation, problem.first_stage
+        self._opening = problem.objective.total_weight * problem.fixed_costs
+        self._least_opening = least_opening(problem)
         self.unit = (incumbent - relaxation.floor) / _SPAN
         self.live: Ints = np.array(problem.candidates, dtype=np.int64)
         self._share = relaxation.threshold_share
@@ -49,15 +53,52 @@ class Master:
         self._reached = np.zeros(parts)
         self.z: Floats = np.zeros(count)
 
-        self.highs = highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        lower = np.pad(np.isin(self.live, problem.forced), (0, parts + 1)).astype(np.float64)
-        upper = np.concatenate([np.ones(count), np.full(parts + 1, np.inf)])
-        cost = np.concatenate([np.zeros(count), np.ones(parts), [relaxation.threshold_cost]])
+        self._limit_duals = np.zeros(len(self._stage.room))
+        self._head = 1 + len(self._stage.room)  # the rows before the cuts
+        self.highs = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        self._add_first_stage()
+
+    def _add_first_stage(self) -> None:
+        """The columns are z, theta, eta, the hubs beyond the fewest, and each limit's breach.
+
+        Fixed costs are measured from the dearest hub that the cheapest design has to choose. So
+        what the floor holds stays out of the LP, and a cost too large to matter can be capped.
+        """
+        stage, highs = self._stage, self.highs
+        count, parts, limits = len(self.live), len(self._share), len(stage.room)
+        forced, chosen = np.isin(self.live, stage.forced), stage.fewest - len(stage.forced)
+        usual = float(self._opening[stage.free[: max(chosen, 1)]].max(initial=0.0))
+        above = ((self._opening[self.live] - usual) / self.unit).clip(-_CEILING, _CEILING) * ~forced
+        rest = [self._relaxation.threshold_cost, min(usual / self.unit, _CEILING)]
+        cost = np.concatenate([above, np.ones(parts), rest, np.full(limits, _BREACH)])
+        lower, upper = np.zeros(len(cost)), np.full(len(cost), np.inf)
+        lower[:count], upper[:count] = forced, 1.0
+        upper[count + parts + 1] = stage.most - stage.fewest
         highs.addVars(len(cost), lower, upper)
         highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
-        everyone = np.arange(count, dtype=np.int32)
-        highs.addRow(problem.hubs, problem.hubs, count, everyone, np.ones(count))
+        highs.changeObjectiveOffset(-float(above[above < 0].sum()))
+        rows = [(float(stage.fewest), stage.fewest, np.ones(count))]
+        rows += [
+            (-np.inf, room, row[self.live])
+            for row, room in zip(stage.rows, stage.room, strict=True)
+        ]
+        for r, (low, high, row) in enumerate(rows):
+            columns = np.append(np.flatnonzero(row), count + parts + 1 + r).astype(np.int32)
+            highs.addRow(low, high, len(columns), columns, np.append(row[row != 0], -1.0))
+
+    def make_integer(self) -> None:
+        """Turn the LP into a MIP, which breaks no limit."""
+        count, limits = len(self.live), len(self._stage.room)
+        binary = np.full(count, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
+        self.highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), binary)
+        for column in range(self.highs.getNumCol() - limits, self.highs.getNumCol()):
+            self.highs.changeColBounds(column, 0.0, 0.0)
+
+    def ban(self) -> None:
+        """Cut off the design at z, and no other."""
+        columns = np.arange(len(self.z), dtype=np.int32)
+        self.highs.addRow(-np.inf, self.z.sum() - 1, len(columns), columns, 2 * self.z - 1)
 
     def objective(self, highs_value: float) -> float:
         """A value of the HiGHS model, in the problem's units."""
@@ -67,10 +108,13 @@ class Master:
         """Whether the incumbent has come so near the floor that the units hide what matters."""
         return 100 * (incumbent - self._relaxation.floor) < self.unit * _SPAN
 
-    def restrict(self, lower: Flags, upper: Flags) -> None:
-        """Set the bounds on z."""
+    def restrict(self, lower: Flags, upper: Flags, counts: range) -> None:
+        """Set the bounds on z, and on its sum."""
         columns = np.arange(len(lower), dtype=np.int32)
         self.highs.changeColsBounds(len(lower), columns, lower.astype(float), upper.astype(float))
+        if (fewest := self._stage.fewest) < self._stage.most:
+            beyond = len(lower) + len(self._share) + 1
+            self.highs.changeColBounds(beyond, counts[0] - fewest, counts[-1] - fewest)
 
     def discard(self, keep: Flags) -> None:
         """Forget the candidates that can no longer be hubs."""
@@ -84,8 +128,10 @@ class Master:
         values, count = np.array(solution.col_value), len(self.live)
         z = values[:count].clip(0, 1)
         self.z = np.where(np.abs(z - z.round()) < 1e-9, z.round(), z)
-        self._reached = values[count:-1] + self._share * values[-1]
-        self._duals = np.array(solution.row_dual)[1 : len(self._rows) + 1].clip(0, None)
+        eta, duals = count + len(self._share), np.array(solution.row_dual)
+        self._reached = values[count:eta] + self._share * values[eta]
+        self._limit_duals = (-duals[1 : self._head]).clip(0, None)
+        self._duals = duals[self._head : self._head + len(self._rows)].clip(0, None)
 
     def plane(self) -> Plane:
         """The bound that the last LP's duals prove."""
@@ -98,7 +144,15 @@ class Master:
         rows, weight = self._rows[weight > 0], weight[weight > 0]
         height = float((weight * self._constant[rows]).sum())
         slope = -self.unit * np.einsum("r,rk->k", weight, self._slope[rows])
-        return Plane(self.objective(height), slope, _ROUNDING * self.unit * abs(height))
+        slope += self._opening[self.live]
+        size = abs(height)
+        if self._limit_duals.any():
+            stage, prices = self._stage, self._limit_duals
+            slope += self.unit * (prices @ stage.rows[:, self.live])
+            height -= float(prices @ stage.room)
+            size += float(prices @ (np.abs(stage.room) + stage.most))
+        error = _ROUNDING * (self.unit * size + self._least_opening)
+        return Plane(self.objective(height) - self._least_opening, slope, error)
 
     def add(self, cuts: Cuts) -> float:
         """Add the cuts that the last solution violates. Return the sum of the violations."""
@@ -136,9 +190,10 @@ class Master:
         stale = self._idle > _PATIENCE
         if stale.sum() < len(stale) / 4:
             return
-        basic = [s == highspy.HighsBasisStatus.kBasic for s in self.highs.getBasis().row_status[1:]]
+        statuses = self.highs.getBasis().row_status[self._head :]
+        basic = [status == highspy.HighsBasisStatus.kBasic for status in statuses]
         stale &= np.array(basic, dtype=np.bool_)  # so that the basis stays valid
-        self.highs.deleteRows(int(stale.sum()), 1 + np.flatnonzero(stale).astype(np.int32))
+        self.highs.deleteRows(int(stale.sum()), self._head + np.flatnonzero(stale).astype(np.int32))
         self._rows, self._idle = self._rows[~stale], self._idle[~stale]
         self._duals = self._duals[~stale]
         if self._slope.size > _POOL_ENTRIES:

@@ -46,14 +46,13 @@ class MipLoop:
             monitor.iterations += 1
             master.add(cuts)
             if design in seen:  # its cuts fall short by rounding; it has been costed, so ban it
-                hubs = np.flatnonzero(master.z).astype(np.int32)
-                master.highs.addRow(0, len(hubs) - 1, len(hubs), hubs, np.ones(len(hubs)))
+                master.ban()
                 banned.add(design)
             seen.add(design)
             found, claim = self._solve(master)
             design = found or design
             swaps.offer(design)
-            self._raise_bound(master, min([claim, *map(swaps.cost, banned)]))
+            self._raise_bound(master, min([claim, *(swaps.cost(one) or 0.0 for one in banned)]))
             monitor.report(bound=self.bound)
             if self._after_round():
                 proven = monitor.tolerance(swaps.value, relaxation.unavoidable)
@@ -62,9 +61,8 @@ class MipLoop:
 
     def _new_master(self) -> Master:
         master = Master(self._swaps.problem, self._relaxation, self._swaps.value)
-        highs, count = master.highs, len(master.live)
-        binary = np.full(count, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
-        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), binary)
+        master.make_integer()
+        highs = master.highs
         highs.setOptionValue("mip_rel_gap", 0.0)  # its default of 1e-4 picks wrong hubs
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(interrupts.requested()))
         return master

@@ -3,25 +3,25 @@
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import highspy
 import numpy as np
 
 from ...problem import Design, Status
-from ...problem.arrays import Flags
+from ...problem.arrays import Floats
 from ...runtime.bounds import checked_bound
 from ...runtime.monitor import SolveMonitor
 from ..bounds.relaxation import Relaxation
 from ..swaps import SwapSearch
 from .master import Master, Plane
+from .node import Node
 
 # A round of cuts costs far more than an LP, so branch early: cut again only while the last round
 # was violated by this many times the node's gap. Large networks cut at only some of the nodes.
 _ROOT_PROGRESS = 0.5
 _NODE_PROGRESS = 3.0
 _FLOWS_PER_NODE, _MOST_NODES = 1000, 25  # from one round of cuts to the next
-_HARMLESS = 1e-12  # a relative error in a bound
+_MORE_HUBS = 2  # than the incumbent has, in a rounded design; many take long to cost
 
 
 class LimitReached(Exception):
@@ -29,13 +29,6 @@ class LimitReached(Exception):
 
     def __init__(self, status: Status) -> None:
         self.status = status
-
-
-@dataclass(order=True)
-class _Node:
-    bound: float
-    lower: Flags = field(compare=False)
-    upper: Flags = field(compare=False)
 
 
 class Tree:
@@ -53,10 +46,13 @@ class Tree:
     ) -> None:
         self._relaxation, self._swaps, self._monitor = relaxation, swaps, monitor
         self._after_round = after_round
-        self._problem = swaps.problem
-        self._open: list[_Node] = []
+        self._problem, self._stage = swaps.problem, swaps.problem.first_stage
+        self._open: list[Node] = []
         self.closed_at = math.inf  # the least of the bounds cut off, and of the leaves costed
         self._current = relaxation.floor  # the bound of the node in hand
+        self._counts_in_hand = self._stage.counts
+        # By number of hubs: a bound at or above the cutoff, where another search has proven one.
+        self._settled = np.full(self._stage.most + 1, -math.inf)
         self._separated: set[int] = set()  # the points at which cuts have been made
         self.master: Master
         self.nodes = 0
@@ -76,6 +72,26 @@ class Tree:
         value = self._swaps.value
         return value - self._monitor.tolerance(value, self._relaxation.unavoidable)
 
+    def bounds_by_count(self) -> Floats:
+        """``bound``, for the designs with each number of hubs."""
+        stage, counts = self._stage, self._counts_in_hand
+        bounds = np.full(stage.most + 1, self.closed_at)
+        if stage.fewest == stage.most:
+            return np.minimum(bounds, self.bound)
+        least = {counts: self._current}
+        for node in self._open:
+            least[node.counts] = min(node.bound, least.get(node.counts, math.inf))
+        for counts, bound in least.items():
+            bounds[counts] = np.minimum(bounds[counts], bound)
+        return bounds
+
+    def settle(self, count: int, bound: float) -> None:
+        """Take another search's word that no design of ``count`` hubs lies below ``bound``."""
+        self._settled[count] = bound
+        for node in self._open:
+            node.bound = max(node.bound, float(self._settled[node.counts].min()))
+        heapq.heapify(self._open)
+
     def run(self) -> Status:
         status: Status = "optimal"
         try:
@@ -89,11 +105,12 @@ class Tree:
             if self.bound < self.cutoff:
                 status = stop.status
         self._monitor.report(bound=self.bound)
-        return status
+        return "feasible" if status == "optimal" and self.bound < self.cutoff else status
 
     def solve_root(self) -> None:
         """Cut at the root, drop the candidates that this rules out, and branch once."""
         self._open, self.closed_at, self._current = [], math.inf, self._relaxation.floor
+        self._counts_in_hand = self._stage.counts
         self._monitor.report(bound=self.bound)
         if self._current >= self.cutoff:
             return
@@ -101,7 +118,7 @@ class Tree:
         master.highs.setOptionValue("presolve", "off")
         self._separated.clear()
         forced = np.isin(master.live, self._problem.forced)
-        node = _Node(self._current, forced, np.ones_like(forced))
+        node = Node(self._current, forced, np.ones_like(forced), self._stage.counts)
         master.z = np.isin(master.live, self._swaps.design).astype(float)
         self._cut()
         while self._relax(node):
@@ -118,8 +135,8 @@ class Tree:
         self._swaps.improve(self._rounded())
         self._branch(node)
 
-    def _solve_node(self, node: _Node) -> None:
-        self._current = node.bound
+    def _solve_node(self, node: Node) -> None:
+        self._current, self._counts_in_hand = node.bound, node.counts
         self.nodes += 1
         while self._relax(node):
             skip = self.nodes % self._nodes_per_round or self._point() in self._separated
@@ -127,16 +144,17 @@ class Tree:
                 self._branch(node)
                 return
 
-    def _relax(self, node: _Node) -> bool:
+    def _relax(self, node: Node) -> bool:
         """Solve the node's LP on the pooled cuts, and fix what that settles. False if done."""
         master = self.master
         while self._is_open(node):
-            master.restrict(node.lower, node.upper)
+            master.restrict(node.lower, node.upper, node.counts)
             self._solve_lp()
             plane = master.plane()
             self._check(plane)
-            self._fix(node, plane)
-            self._current = node.bound
+            ruled_out = node.tighten(plane, self._relaxation.surcharge, self._settled, self.cutoff)
+            self.closed_at = min(self.closed_at, ruled_out)
+            self._current, self._counts_in_hand = node.bound, node.counts
             if node.bound < self.cutoff:
                 master.prune()
                 if not master.recall(0.05 * (self.cutoff - node.bound)):
@@ -147,21 +165,22 @@ class Tree:
         self._current = math.inf
         return False
 
-    def _is_open(self, node: _Node) -> bool:
+    def _is_open(self, node: Node) -> bool:
         """False, with the node's bound on record, if it needs no more work."""
-        p = self._problem.hubs
-        if node.bound >= self.cutoff:
-            self.closed_at = min(self.closed_at, node.bound)
+        live = self.master.live
+        if not (node.counts and self._stage.may_allow(live, node.lower, node.upper, node.counts)):
             return False
-        for fixed in (node.lower, node.upper):
-            if fixed.sum() == p:
-                design = tuple(self.master.live[fixed].tolist())
-                self._swaps.offer(design)
-                cost = self._swaps.cost(design)
+        node.bound = max(node.bound, float(self._settled[node.counts].min()))
+        if node.bound < self.cutoff:
+            if (hubs := node.sole_design()) is None:
+                return True
+            design = tuple(live[hubs].tolist())
+            self._swaps.offer(design)
+            if (cost := self._swaps.cost(design)) is not None:
                 checked_bound(node.bound, cost)
-                self.closed_at = min(self.closed_at, cost)
-                return False
-        return True
+                node.bound = cost
+        self.closed_at = min(self.closed_at, node.bound)
+        return False
 
     def _check(self, plane: Plane) -> None:
         """A plane holds for all designs of live candidates, whichever node it was made for."""
@@ -169,6 +188,7 @@ class Tree:
         at = live.searchsorted(design)
         if at[-1] < len(live) and tuple(live[at].tolist()) == design:
             height = plane.constant + float(plane.slope[at].sum())
+            height += self._relaxation.surcharge[len(design)]
             checked_bound(height, self._swaps.value, plane.error)
 
     def _solve_lp(self) -> None:
@@ -182,26 +202,6 @@ class Tree:
                 break
             highs.clearSolver()
         self.master.read_solution()
-
-    def _fix(self, node: _Node, plane: Plane) -> None:
-        """Raise the node's bound to the plane's. Fix each z whose other value would close it."""
-        free = np.flatnonzero(node.upper & ~node.lower)
-        free = free[np.argsort(plane.slope[free], kind="stable")]
-        wanted, slope = self._problem.hubs - int(node.lower.sum()), plane.slope[free]
-        bound = plane.constant + float(plane.slope[node.lower].sum() + slope[:wanted].sum())
-        if plane.error > _HARMLESS * bound:  # as when the incumbent pays a huge penalty
-            bound -= plane.error
-        node.bound = max(node.bound, bound)
-        if node.bound >= self.cutoff:
-            return
-        flipped = bound + np.concatenate(
-            [slope[wanted] - slope[:wanted], slope[wanted:] - slope[wanted - 1]]
-        )
-        settled = flipped >= self.cutoff
-        if settled.any():
-            self.closed_at = min(self.closed_at, float(flipped[settled].min()))
-            node.lower[free[:wanted][settled[:wanted]]] = True
-            node.upper[free[wanted:][settled[wanted:]]] = False
 
     def _cut(self) -> float:
         """One round of cuts at the LP's solution. Returns by how much it violates them."""
@@ -220,22 +220,17 @@ class Tree:
         z, live = self.master.z, self.master.live
         return hash((*live[z > 0].tolist(), *z[z > 0].round(6).tolist()))
 
-    def _branch(self, node: _Node) -> None:
+    def _branch(self, node: Node) -> None:
         if self._is_open(node):
-            z = self.master.z
-            doubt = np.minimum(z, 1 - z) + 1e-3 * z
-            k = int(np.where(node.upper & ~node.lower, doubt, -1).argmax())
-            for value in (True, False):
-                child = _Node(node.bound, node.lower.copy(), node.upper.copy())
-                child.lower[k] = child.upper[k] = value
+            for child in node.children(self.master.z):
                 heapq.heappush(self._open, child)
         self._current = math.inf
 
     def _rounded(self) -> Design:
-        """The forced hubs, and then those with the largest z."""
-        live = self.master.live
-        rank = self.master.z + 2 * np.isin(live, self._problem.forced)
-        return tuple(sorted(live[np.argsort(-rank, kind="stable")[: self._problem.hubs]].tolist()))
+        """A design near the LP's solution, or else the incumbent."""
+        z, incumbent = np.full(len(self._stage.fixed_cost), 0.0), self._swaps.design
+        z[self.master.live] = self.master.z
+        return z.sum() <= len(incumbent) + _MORE_HUBS and self._stage.rounded(z) or incumbent
 
     def _out_of_scale(self) -> bool:
         return self.master.outgrown(self._swaps.value)

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,10 @@ from ...problem import Design, Hazards, InputError, Problem
 from ...problem.arrays import Flags, Floats, Ints
 from ...problem.sampling import Stream, all_scenarios, latin_hypercube
 from ...runtime.pool import WorkerPool
-from ..bounds.relaxation import origin_blocks
+from ..layouts import origin_blocks
 from ..outcome import Terms
-from .sample import costs_among_hubs, legs_of
+from .recourse import Measure, Recourse, recourse_of
+from .sample import Costing
 
 MOST_PATTERN_HUBS = 20  # 2^20 patterns take seconds on 200 nodes
 MOST_CONDITIONED_HUBS = 62  # the bits of an integer
@@ -38,6 +40,7 @@ class Assessment:
     expected_cost: float | None
     cvar: float | None
     unserved_share: float | None
+    direct_share: float | None
 
 
 class ExactCosting:
@@ -48,7 +51,8 @@ class ExactCosting:
 
     def __init__(self, problem: Problem, pool: WorkerPool | None = None) -> None:
         self.problem = problem
-        self.legs = legs_of(problem)
+        self._routing = recourse_of(problem)
+        self.recourse: Recourse = self._routing
         self._pool = pool or WorkerPool()
         self._pool.register(self._pattern_block, self._conditioned_block)
         self._terms: dict[Design, Terms] = {}
@@ -74,29 +78,34 @@ class ExactCosting:
 
     def assess(self, design: Design, terms: Terms | None = None) -> Assessment:
         """All the figures that a result reports. ``terms`` are the design's, if they are known."""
-        mean = share = None
+        mean = unserved = direct = None
+        flow = float(self.problem.network.flows.sum()) or 1.0
         with suppress(TooLarge):
             terms = terms or self.terms(design)
         with suppress(TooLarge):
             mean = terms.mean if terms else self.mean(design)
-            share = self.mean(design, unserved=True) / (float(self.legs.flows.sum()) or 1.0)
+            unserved = self.mean(design, "unserved") / flow
+            direct = self.mean(design, "direct") / flow
         if terms is None:
-            return Assessment(None, mean, None, share)
-        return Assessment(terms.value(self.problem.objective), mean, terms.cvar, share)
+            return Assessment(None, mean, None, unserved, direct)
+        return Assessment(terms.value(self.problem.objective), mean, terms.cvar, unserved, direct)
 
-    def mean(self, design: Design, unserved: bool = False) -> float:
-        """The expected cost, or the expected unserved flow, by the quickest exact way."""
+    def mean(self, design: Design, measure: Measure = "cost") -> float:
+        """The expected total cost, or flow of that kind, by the quickest exact way."""
+        if measure == "direct" and not self.problem.route_costs.has_direct:
+            return 0.0
         hazards = self.problem.hazards.among(design)
         p = len(design)
         if not (hazards.link or hazards.own.any() or hazards.events.down.any()):
-            listed = self._listed(design, hazards)
-            return float((listed[0][int(unserved)] * listed[1]).sum())
+            values, probability = self._listed(design, hazards, measure)
+            return float((values * probability).sum())
+        fixed = self.problem.opening_cost(design) if measure == "cost" else 0.0
         work = 2.0**p * (1 + p * _chain_depth(hazards) / 2)
         if work > _CONDITIONING_COST and p <= MOST_CONDITIONED_HUBS:
             fits = p <= (MOST_PATTERN_HUBS - 6 if hazards.link else MOST_PATTERN_HUBS)
             most = min(work / _CONDITIONING_COST, MOST_OUTCOMES) if fits else MOST_OUTCOMES
             if shared := _shared_causes(hazards, most):
-                return self._conditioned(design, hazards.link, *shared, unserved)
+                return fixed + self._conditioned(design, hazards.link, *shared, measure)
         else:
             fits = p <= MOST_PATTERN_HUBS
         if not fits:
@@ -104,16 +113,16 @@ class ExactCosting:
                 f"The exact cost of {p} hubs under these failures is out of reach; "
                 "use --method saa, which estimates it."
             )
-        costs = self._pattern_costs(design, hazards, unserved)
-        return float((costs * _pattern_probabilities(hazards)).sum())
+        costs = self._pattern_costs(design, hazards, measure)
+        return fixed + float((costs * _pattern_probabilities(hazards)).sum())
 
     def distribution(self, design: Design) -> tuple[Floats, Floats]:
         """The total costs that can occur, and their probabilities."""
         hazards = self.problem.hazards.among(design)
         if not hazards.link and len(design) <= MOST_PATTERN_HUBS:
-            return self._pattern_costs(design, hazards, False), _pattern_probabilities(hazards)
-        costs, probability = self._listed(design, hazards)
-        return costs[0], probability
+            costs = self._pattern_costs(design, hazards, "cost") + self.problem.opening_cost(design)
+            return costs, _pattern_probabilities(hazards)
+        return self._listed(design, hazards, "cost")
 
     def outages(self, hubs: Design) -> tuple[Flags, Floats]:
         hazards = self.problem.hazards.among(hubs).without_links()
@@ -126,8 +135,8 @@ class ExactCosting:
             down, probability = sample.down, sample.probability
         return down, np.outer(probability, self._availability)
 
-    def _listed(self, design: Design, hazards: Hazards) -> tuple[Floats, Floats]:
-        """Cost and unserved flow in every outcome of the hubs and their links; probabilities."""
+    def _listed(self, design: Design, hazards: Hazards, measure: Measure) -> tuple[Floats, Floats]:
+        """The measure in every outcome of the hubs and their links, and their probabilities."""
         every = all_scenarios(hazards, MOST_OUTCOMES)
         if every is None:
             what = "hubs and their links" if hazards.link else "hubs"
@@ -135,9 +144,12 @@ class ExactCosting:
                 f"{len(design)} {what} can fail in too many ways for an exact CVaR; "
                 "use --method saa, which estimates it."
             )
-        return costs_among_hubs(self.legs, design, every.down, every.severed), every.probability
+        outages = (design, every.down, every.severed)
+        if measure == "cost":
+            return self.recourse.costs(*outages), every.probability
+        return getattr(self.recourse.outcomes(*outages), measure), every.probability
 
-    def _pattern_costs(self, design: Design, hazards: Hazards, unserved: bool) -> Floats:
+    def _pattern_costs(self, design: Design, hazards: Hazards, measure: Measure) -> Floats:
         """The patterns of many hubs come in pages that fit the processor's cache."""
         hubs, depth = np.array(design, dtype=np.int64), _chain_depth(hazards)
         free = len(hubs) if hazards.link else min(len(hubs), _PAGE_HUBS)
@@ -145,40 +157,59 @@ class ExactCosting:
         n = len(self.problem.network)
         blocks = origin_blocks(n, n, _BLOCK_FLOWS * len(pages))
         shares = [(np.append(hubs[:free], hubs[free:][up]), at) for up in pages for at in blocks]
-        parts = self._pool.map(self._pattern_block, shares, free, hazards.link, depth, unserved)
+        parts = self._pool.map(self._pattern_block, shares, free, hazards.link, depth, measure)
         return np.reshape(parts, (len(pages), len(blocks), -1)).sum(axis=1).ravel()
 
     def _pattern_block(
-        self, share: tuple[Ints, range], free: int, link: float, depth: int, unserved: bool
+        self, share: tuple[Ints, range], free: int, link: float, depth: int, measure: Measure
     ) -> Floats:
         hubs, at = share
-        return pattern_costs(self.legs, hubs, free, link, depth, unserved, at.start, at.stop)
+        legs, of_flow = self._routing.legs_for(measure), measure != "cost"
+        return pattern_costs(legs, hubs, free, link, depth, of_flow, at.start, at.stop)
 
     def _conditioned_block(
-        self, origins: range, arguments: tuple[Ints, Floats, float, Ints, Floats, bool, float]
+        self, origins: range, measure: Measure, arguments: tuple[Any, ...]
     ) -> tuple[float, float]:
-        return conditioned_cost(self.legs, *arguments, origins.start, origins.stop)
+        legs = self._routing.legs_for(measure)
+        return conditioned_cost(legs, *arguments, origins.start, origins.stop)  # type: ignore[call-arg]
 
     def _conditioned(
-        self, design: Design, link: float, own: Floats, hits: Ints, weights: Floats, unserved: bool
+        self,
+        design: Design,
+        link: float,
+        own: Floats,
+        hits: Ints,
+        weights: Floats,
+        measure: Measure,
     ) -> float:
         """Cut the flows' trees off ever later, until what was cut off is too little to matter."""
         hubs = np.array(design, dtype=np.int64)
-        flow = float(self.legs.flows.sum()) or 1.0
+        flow, of_flow = float(self.problem.network.flows.sum()) or 1.0, measure != "cost"
 
         def attempt(negligible: float) -> tuple[float, float]:
-            arguments = (hubs, own, link, hits, weights, unserved, negligible)
-            parts = self._pool.map(self._conditioned_block, self._blocks, arguments)
+            arguments = (hubs, own, link, hits, weights, of_flow, negligible)
+            parts = self._pool.map(self._conditioned_block, self._blocks, measure, arguments)
             return math.fsum(part[0] for part in parts), math.fsum(part[1] for part in parts)
 
         all_up = np.zeros((1, len(design)), dtype=np.bool_)
-        floor = flow * 1e-6 if unserved else costs_among_hubs(self.legs, design, all_up, None)[0, 0]
+        floor = flow * 1e-6
+        if not of_flow:
+            floor = self.recourse.costs(design, all_up)[0] - self.problem.opening_cost(design)
         negligible = RELATIVE_ERROR * floor / flow / (30 * len(hits))
         while True:
             value, error = attempt(negligible)
             if error <= 2 * RELATIVE_ERROR * max(value, floor):
                 return value + error / 2
             negligible /= 100
+
+
+def value_in_reach(costing: Costing, design: Design) -> float | None:
+    """The objective: infinite if the design is not allowed, and None if it cannot be exact."""
+    if not costing.problem.first_stage.allows(design):
+        return math.inf
+    with suppress(TooLarge):
+        return costing.value(design)
+    return None
 
 
 def _bits(masks: Ints, count: int) -> Flags:

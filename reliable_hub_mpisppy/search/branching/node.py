@@ -1,0 +1,83 @@
+"""A node of the LP tree: the designs that it stands for, and what a plane proves of them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...problem.arrays import Flags, Floats
+from .master import Plane
+
+_HARMLESS = 1e-12  # a relative error in a bound
+
+
+@dataclass(order=True)
+class Node:
+    """The designs with all the candidates of ``lower``, only those of ``upper``, and one of the
+    numbers of hubs in ``counts``. None of them costs less than ``bound``."""
+
+    bound: float
+    lower: Flags = field(compare=False)
+    upper: Flags = field(compare=False)
+    counts: range = field(compare=False)
+
+    def __post_init__(self) -> None:
+        self._clip_counts()
+
+    def sole_design(self) -> Flags | None:
+        """Its hubs, if the node has just one design."""
+        if self.lower.sum() == self.counts[-1]:
+            return self.lower
+        return self.upper if self.upper.sum() == self.counts[0] else None
+
+    def children(self, z: Floats) -> list[Node]:
+        """Split on the number of hubs first, as bounds depend on it; then on the least sure z."""
+        counts = self.counts
+        if len(counts) > 1:
+            at = min(max(math.floor(z.sum() + 1e-6) + 1 - counts[0], 1), len(counts) - 1)
+            halves = (counts[:at], counts[at:])
+            return [Node(self.bound, self.lower.copy(), self.upper.copy(), half) for half in halves]
+        doubt = np.minimum(z, 1 - z) + 1e-3 * z
+        chosen = np.arange(len(z)) == np.where(self.upper & ~self.lower, doubt, -1).argmax()
+        return [
+            Node(self.bound, self.lower | chosen, self.upper.copy(), counts),
+            Node(self.bound, self.lower.copy(), self.upper & ~chosen, counts),
+        ]
+
+    def tighten(self, plane: Plane, surcharge: Floats, known: Floats, cutoff: float) -> float:
+        """Raise the bound to the plane's, and drop the counts and the values of z that this takes
+        to the ``cutoff``. Returns the least bound of what was dropped.
+
+        ``surcharge`` adds to the plane, and ``known`` are other bounds; both by number of hubs.
+        """
+        free = np.flatnonzero(self.upper & ~self.lower)
+        free = free[np.argsort(plane.slope[free], kind="stable")]
+        slope, counts = plane.slope[free], slice(self.counts.start, self.counts.stop)
+        wanted = np.array(self.counts) - int(self.lower.sum())
+        heights = np.append(0.0, np.cumsum(slope))[wanted] + surcharge[counts]
+        heights += plane.constant + float(plane.slope[self.lower].sum())
+        if plane.error > _HARMLESS * heights.min():  # as when the incumbent pays a huge penalty
+            heights -= plane.error
+        bounds = np.maximum(heights, known[counts])
+        self.bound = max(self.bound, float(bounds.min()))
+        if self.bound >= cutoff:
+            return math.inf
+
+        left = bounds < cutoff
+        ends = np.flatnonzero(left)[[0, -1]]
+        self.counts = self.counts[ends[0] : ends[1] + 1]
+        # A z that the best design of a count leaves out would displace the last that it takes.
+        padded, wanted = np.concatenate([[-np.inf], slope, [np.inf]]), wanted[left, None]
+        if_open = (heights[left, None] + np.maximum(slope - padded[wanted], 0)).min(axis=0)
+        if_closed = (heights[left, None] + np.maximum(padded[wanted + 1] - slope, 0)).min(axis=0)
+        self.upper[free[if_open >= cutoff]] = False
+        self.lower[free[if_closed >= cutoff]] = True
+        self._clip_counts()
+        dropped = np.concatenate([bounds, if_open, if_closed])
+        return float(dropped[dropped >= cutoff].min(initial=math.inf))
+
+    def _clip_counts(self) -> None:
+        fewest = max(self.counts.start, int(self.lower.sum()))
+        self.counts = range(fewest, min(self.counts.stop, int(self.upper.sum()) + 1))

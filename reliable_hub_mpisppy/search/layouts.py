@@ -1,0 +1,70 @@
+"""Route costs, laid out as the kernels take them."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..kernels.costing.legs import Legs
+from ..kernels.cuts.candidates import NEVER, Candidates, min_plus
+from ..kernels.simd import pad
+from ..problem import Design, RouteCosts
+from ..problem.arrays import Flags, Floats, Ints
+
+
+def legs_of(costs: RouteCosts) -> Legs:
+    """For the kernels that cost given hubs."""
+    return Legs(*map(pad, (costs.flows, *costs.legs, _fallback_rows(costs))))
+
+
+def candidates_of(costs: RouteCosts, flows: Floats, live: Ints, cap: float = np.inf) -> Candidates:
+    """For the kernels that make cuts: the costs through the nodes in ``live``, with no fallback
+    above ``cap``."""
+    collect, deliver = pad(costs.collect[:, live], NEVER), pad(costs.deliver[live].T, NEVER)
+    between = costs.transfer[np.ix_(live, live)]
+    forth, back = pad(between, NEVER), pad(between.T, NEVER)
+    inward, onward = min_plus(collect, forth), min_plus(deliver, back)
+    fallback = np.minimum(_fallback_rows(costs), cap, order="C")
+    return Candidates(flows, collect, deliver, forth, back, inward, onward, fallback)
+
+
+@lru_cache(maxsize=1)
+def cheapest_routes(costs: RouteCosts, candidates: Design) -> Floats:
+    """Each flow's unit cost with every candidate open and working, or its fallback if less."""
+    nodes = list(candidates)
+    inward = min_plus(pad(costs.collect[:, nodes]), pad(costs.transfer[np.ix_(nodes, nodes)]))
+    routes = min_plus(inward, pad(costs.deliver[nodes]))[:, : len(costs.flows)]
+    return np.minimum(routes, costs.fallback)
+
+
+class RoutedFlows:
+    """The folded ``flows`` that the candidates can route for less than their fallback.
+
+    ``origin_floor`` is the least that they cost, by origin, and ``lost`` the cost of the others.
+    """
+
+    def __init__(self, costs: RouteCosts, candidates: Design) -> None:
+        self.cheapest, every = cheapest_routes(costs, candidates), costs.folded_flows()
+        self.flows = np.where(self.cheapest < costs.fallback, every, 0.0)
+        self.origin_floor: Floats = (self.flows * self.cheapest).sum(axis=1)
+        self.lost = float(((every - self.flows) * costs.fallback).sum())
+        self.without_hubs = float((self.flows * costs.fallback).sum())
+
+
+def origin_blocks(nodes: int, work_per_origin: float, work_per_block: float) -> list[range]:
+    """Origins in blocks worth a thread's while. They never depend on the threads or ranks, so
+    neither do the sums over them."""
+    step = max(int(work_per_block / work_per_origin), 1)
+    return [range(start, min(start + step, nodes)) for start in range(0, nodes, step)]
+
+
+def bit_rows(flags: Flags) -> Ints:
+    """The last axis, packed into words."""
+    words = np.zeros((*flags.shape[:-1], -(-flags.shape[-1] // 64) * 8), dtype=np.uint8)
+    packed = np.packbits(flags, axis=-1, bitorder="little")
+    words[..., : packed.shape[-1]] = packed
+    return words.view("<i8")
+
+
+def _fallback_rows(costs: RouteCosts) -> Floats:
+    """One row stands for all where they are the same."""
+    return costs.fallback if costs.has_direct else costs.fallback[:1]
