@@ -10,7 +10,7 @@ import numpy as np
 from ..problem import Design, InputError, Network, Problem, Sample
 from ..problem.arrays import Floats
 from ..problem.network import Names
-from ..search.costing.sample import costs_among_hubs, legs_of
+from ..search.costing.recourse import recourse_of
 
 LINK = "<->"  # between the names of a link's two hubs
 
@@ -58,7 +58,7 @@ def among_hubs(design: Design, damages: Sequence[Damage]) -> Sample:
 
 def costs_and_shares(problem: Problem, design: Design, sample: Sample) -> tuple[Floats, Floats]:
     """The total cost and the unserved share in each scenario of a sample among the hubs."""
-    costs, unserved = costs_among_hubs(legs_of(problem), design, sample.down, sample.severed)
+    costs, unserved, _ = recourse_of(problem).outcomes(design, sample.down, sample.severed)
     return costs, np.minimum(unserved / (problem.network.flows.sum() or 1.0), 1.0)
 
 

@@ -57,7 +57,7 @@ def evpi(
 
 def _enumerated(solution: Solution, every: Sample, foresight: Foresight, floor: float) -> Evpi:
     """Go from the most probable scenario down. Those that time leaves unsolved make a bracket."""
-    own = SampleCosting(solution.problem, every).costs(solution.design)[0]
+    own = SampleCosting(solution.problem, every).costs(solution.design)
     least = np.full(len(every), np.nan)
     for s in np.argsort(-every.probability, kind="stable"):
         if (cost := foresight.least_cost(every, s)) is None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...problem import Design
 from ...problem.sampling import Stream
-from ...search.costing.sample import costs_among_hubs, legs_of
+from ...search.costing.recourse import recourse_of
 from .bounded_mean import mean_interval
 from .foresight import Foresight, Parts
 from .strata import Stratum
@@ -53,7 +53,7 @@ class WaitAndSee:
 
     def __init__(self, foresight: Foresight, whole: Stratum, cost: float, floor: float) -> None:
         self._foresight, self._cost = foresight, cost
-        self._legs = legs_of(foresight.problem)
+        self._recourse = recourse_of(foresight.problem)
         self._settled: list[float] = []  # probability times least cost
         self._open: list[_Open] = []
         self._numbers = count()
@@ -118,7 +118,7 @@ class WaitAndSee:
             for a, b in combinations(range(len(hubs)), 2):
                 severed[0, a, b] = severed[0, b, a] = (hubs[a], hubs[b]) not in stratum.hold
         down = np.zeros((1, len(hubs)), dtype=np.bool_)
-        return float(costs_among_hubs(self._legs, hubs, down, severed)[0, 0])
+        return float(self._recourse.costs(hubs, down, severed)[0])
 
     def _draw(self, seed: int, confidence: float) -> list[float]:
         """Where least costs lie from floor to ceiling, in strata that are drawn by their stakes."""
