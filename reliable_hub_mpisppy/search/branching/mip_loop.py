@@ -68,11 +68,14 @@ class MipLoop:
         return master
 
     def _raise_bound(self, master: Master, claim: float) -> None:
-        """Take HiGHS's ``claim`` on all designs, less its noise unless it meets the incumbent."""
+        """Take HiGHS's ``claim`` on all designs, less its noise. Where it meets the incumbent,
+        take off no more than the gap that was asked for allows."""
         value, noise = self._swaps.value, _NOISE * master.unit
         claim = checked_bound(claim, value, 10 * noise)
-        meets = claim >= value - noise and not master.outgrown(value)
-        self.bound = max(self.bound, claim if meets else claim - noise)
+        self.bound = max(self.bound, claim - noise)
+        if claim >= value - noise and not master.outgrown(value):
+            enough = value - self._monitor.tolerance(value, self._relaxation.unavoidable) / 2
+            self.bound = max(self.bound, min(claim, enough))
 
     def _solve(self, master: Master) -> tuple[Design | None, float]:
         """The master's design if it was solved, and a bound on the designs that are not banned."""
