@@ -7,11 +7,11 @@ import time
 import numpy as np
 
 from reliable_hub_mpisppy import Problem
-from reliable_hub_mpisppy.kernels.clusters.search import RECORD
+from reliable_hub_mpisppy.kernels.clusters.search import RECORD, Stack
 from reliable_hub_mpisppy.options.declared import Given
 from reliable_hub_mpisppy.search.bounds.clustering import Clusters
 from reliable_hub_mpisppy.search.branching.cluster_tree import TABLE_MEMORY
-from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker, Stack
+from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
 
 from .cases import NAMES, case
 from .runs import agree, seconds, solved, table, times
@@ -47,7 +47,7 @@ def measure() -> list[str]:
 
 def _enumerate(problem: Problem) -> float:
     """Every design as a leaf of the search, which drops it as soon as it is known to be worse."""
-    worker, p = ClusterWorker(Clusters(problem), TABLE_MEMORY), problem.hubs
+    worker, p = ClusterWorker(Clusters(problem, problem.first_stage), TABLE_MEMORY), problem.hubs
     hubs = itertools.chain.from_iterable(itertools.combinations(problem.candidates, p))
     best: tuple[float, tuple[int, ...]] = (math.inf, ())
     while len(slots := np.fromiter(itertools.islice(hubs, 20_000 * p), np.int64).reshape(-1, p)):

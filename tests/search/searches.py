@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 from reliable_hub_mpisppy import solve
@@ -23,6 +24,7 @@ from reliable_hub_mpisppy.search.costing.exact import ExactCosting
 from reliable_hub_mpisppy.search.costing.sample import SampleCosting
 from reliable_hub_mpisppy.search.outcome import Terms
 from reliable_hub_mpisppy.search.swaps import SwapSearch
+from tests import truth
 from tests.cases import as_problem, indices, listed
 
 __all__ = ["InvalidBound"]
@@ -174,6 +176,15 @@ def run(search, case, first=None, **keywords):
     last = (result.objective, result.lower_bound)
     history = [*((point.incumbent, point.bound) for point in result.history), last]
     return Run(result.status, indices(result.hubs), *last, history)
+
+
+def before_cuts(relaxation, case, designs):
+    """For each design, the part of a relaxation's bound that comes from no cut."""
+    least = truth.fixed_cost(case, as_problem(case).first_stage.cheapest)
+    weight, _, mean_weight = case.cvar
+    above = np.array([truth.fixed_cost(case, design) - least for design in designs])
+    surcharge = relaxation.surcharge[[len(design) for design in designs]]
+    return relaxation.floor + surcharge + (weight + mean_weight) * above
 
 
 def outcomes(search, case):

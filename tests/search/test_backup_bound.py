@@ -10,7 +10,8 @@ from reliable_hub_mpisppy.runtime.pool import WorkerPool
 from reliable_hub_mpisppy.runtime.processors import Processors
 from reliable_hub_mpisppy.search.bounds import backup
 from tests import truth
-from tests.cases import as_problem, odd_case, odd_cases
+from tests.cases import as_problem, odd_case, odd_cases, site_cases
+from tests.search.searches import before_cuts
 
 MODELS = [("nodes",), ("nodes", "regions"), ("scenarios",), ("nodes", "links"), ()]
 
@@ -24,22 +25,24 @@ def bound_for(problem, design):
 @pytest.mark.parametrize("averse", [False, True])
 @pytest.mark.parametrize("failures", MODELS, ids="+".join)
 @pytest.mark.parametrize("zones", [2, 100])
-@settings(max_examples=25)
+@pytest.mark.parametrize("cases", [odd_cases, site_cases])
+@settings(max_examples=20)
 @given(data=st.data())
-def test_no_cut_cuts_off_a_true_cost(monkeypatch, failures, averse, zones, data):
+def test_no_cut_cuts_off_a_true_cost(monkeypatch, cases, failures, averse, zones, data):
     monkeypatch.setattr(backup, "_ROUND_WORK", zones**2 * backup._TRANSPORT_WORK)
-    case = data.draw(odd_cases(failures, averse=averse))
+    case = data.draw(cases(failures, averse=averse))
     rng = np.random.default_rng(data.draw(st.integers(0, 1000)))
     problem, designs = as_problem(case), list(truth.designs(case))
     live = np.array(problem.candidates)
     points = np.array([np.isin(live, design) for design in designs], dtype=float)
     values = np.array([truth.value(case, design) for design in designs])
     bound = bound_for(problem, designs[rng.integers(len(designs))])
+    floors = before_cuts(bound, case, designs)
     for mixed in (1, 2, 5):
         z = rng.dirichlet(np.ones(mixed)) @ points[rng.integers(len(points), size=mixed)]
         cuts = bound.cuts(z, live)
         parts = np.maximum(cuts.constant - points @ cuts.slope.T, 0)
-        assert (bound.floor + parts.sum(axis=1) <= values * (1 + 1e-9)).all()
+        assert (floors + parts.sum(axis=1) <= values * (1 + 1e-9)).all()
 
 
 @pytest.mark.parametrize("q", [0.0, 0.05, 0.3, 0.7])

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from tests import truth
-from tests.cases import odd_case
+from tests.cases import odd_case, with_sites
 from tests.commands import ROOT, python
 from tests.search import searches
 from tests.search.searches import SEARCHES, InvalidBound
@@ -40,6 +40,25 @@ def rare_failures(seed, penalty):
     return case
 
 
+def many_designs(case, seed):
+    """The first random choice of sites and limits that leaves a search something to do."""
+    drawn = (with_sites(case, 100 * seed + attempt) for attempt in count())
+    return next(case for case in drawn if len(list(truth.designs(case))) >= 8)
+
+
+def sited(seed, failures, penalty=400.0, **more):
+    return many_designs(open_case(seed, failures, penalty, nodes=6, hubs=2, **more), seed)
+
+
+def free_count(seed, failures, **more):
+    """Fixed costs at which neighbouring numbers of hubs come close, and handling."""
+    case, rng = open_case(seed, failures, nodes=6, **more), np.random.default_rng(seed)
+    case.hubs, case.forced, case.closed = "any", (), ()
+    case.fixed = (case.flows.sum() * rng.uniform(4, 16, 6)).tolist()
+    case.handling = rng.uniform(0, 20, 6).tolist()
+    return case
+
+
 KINDS = {
     "nodes": lambda seed: open_case(seed, ("nodes",)),
     "everything": lambda seed: open_case(seed, EVERYTHING),
@@ -49,6 +68,10 @@ KINDS = {
     "penalty 1e13 and CVaR": lambda seed: huge_penalty(seed, 1e13, averse=True),
     "penalty 1e18": lambda seed: huge_penalty(seed, 1e18),
     "rare failures": lambda seed: rare_failures(seed, 1e18),
+    "any number of hubs": lambda seed: free_count(seed, ("nodes",), averse=seed % 2),
+    "sites": lambda seed: sited(seed, EVERYTHING if seed % 2 else ("nodes",)),
+    "sites, scenarios and CVaR": lambda seed: sited(seed, ("scenarios",), averse=True),
+    "sites and penalty 1e9": lambda seed: sited(seed, ("nodes", "regions"), 1e9),
 }
 
 
@@ -95,7 +118,7 @@ def test_every_bound_on_the_way_is_valid(search, kind):
 @pytest.mark.parametrize("search", SEARCHES)
 def test_a_stop_at_any_iteration_leaves_a_valid_bound(search):
     exposed = 0
-    for kind in ("nodes", "everything", "scenarios and CVaR"):
+    for kind in ("nodes", "everything", "scenarios and CVaR", "any number of hubs", "sites"):
         case = KINDS[kind](seed_of(search))
         known = Enumeration(search, case)
         for most in count(1):
@@ -106,6 +129,16 @@ def test_a_stop_at_any_iteration_leaves_a_valid_bound(search):
             assert run.status == "iteration_limit"
             exposed += known.beats(run.objective)
     assert exposed, "no stop came before the optimum was found"
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_fixed_costs_below_the_solvers_tolerance_leave_a_valid_bound(search):
+    """Nearly all of the cost is a penalty that the best designs all pay."""
+    case = with_sites(odd_case(277, ("regions",), nodes=6), 277)
+    case.distances = np.minimum(case.distances, 100)
+    assert (case.hubs, case.penalty, case.fixed[0] < 100) == ("any", 1e9, True)
+    known = Enumeration(search, case)
+    known.check(searches.run(search, case, known.worst))
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reliable_hub_mpisppy import (
@@ -19,7 +19,7 @@ from reliable_hub_mpisppy.search.costing import exact
 from reliable_hub_mpisppy.search.costing.exact import ExactCosting
 from reliable_hub_mpisppy.search.costing.sample import SampleCosting
 from tests import truth
-from tests.cases import as_problem, listed, names, odd_case
+from tests.cases import as_problem, listed, names, odd_case, with_sites
 
 MODELS = [
     ("scenarios",),
@@ -68,6 +68,27 @@ def test_conditioning_agrees_with_enumeration(failures, seed):
         found = ExactCosting(as_problem(case)).assess(design)
     assert found.objective == pytest.approx(truth.value(case, design), rel=1e-9)
     assert found.unserved_share == pytest.approx(true_unserved_share(case, design), abs=1e-9)
+
+
+@pytest.mark.parametrize("way", ["patterns", "pages", "conditioning"])
+@pytest.mark.parametrize("failures", [("scenarios",), ("nodes",), ("nodes", "regions", "links")])
+@settings(max_examples=20)
+@given(seed=seeds)
+def test_each_way_of_costing_follows_the_tariff(failures, way, seed):
+    averse = way != "conditioning" and seed % 2
+    case = with_sites(odd_case(seed, failures, averse=averse), seed)
+    design = list(truth.designs(case))[-1]
+    with pytest.MonkeyPatch.context() as patch:
+        if way == "pages":
+            patch.setattr(exact, "_PAGE_HUBS", 2)
+            patch.setattr(exact, "_BLOCK_FLOWS", 4)
+        patch.setattr(exact, "_CONDITIONING_COST", 1e-3 if way == "conditioning" else 1e9)
+        found = ExactCosting(as_problem(case)).assess(design)
+    outcomes = truth.outcomes(case, design)
+    direct = sum(p * truth.direct_flow(case, design, *state) for p, *state in outcomes)
+    assert found.objective == pytest.approx(truth.value(case, design), rel=1e-9)
+    assert found.unserved_share == pytest.approx(true_unserved_share(case, design), abs=1e-9)
+    assert found.direct_share == pytest.approx(direct / case.flows.sum(), abs=1e-9)
 
 
 @pytest.mark.parametrize(("q", "penalty"), [(0.1, None), (0.5, 1e9), (0.9, None)])

@@ -11,8 +11,8 @@ from reliable_hub_mpisppy.runtime.processors import Processors
 from reliable_hub_mpisppy.search.benders import solve_sample
 from reliable_hub_mpisppy.search.bounds.sample_cuts import SampleCuts
 from tests import truth
-from tests.cases import as_problem, listed, odd_case
-from tests.search.searches import no_heuristics
+from tests.cases import as_problem, listed, odd_case, with_sites
+from tests.search.searches import before_cuts, no_heuristics
 
 seeds = st.integers(0, 2**32 - 1)
 EVERYTHING = ("nodes", "regions", "links")
@@ -77,18 +77,31 @@ def cuts_at_a_random_point(case, sample, grouping, rng):
     return relaxation, live, z, relaxation.cuts(z, live)
 
 
+@pytest.mark.parametrize("sites", [False, True])
 @settings(max_examples=80)
-@given(seeds)
-def test_no_cut_cuts_off_a_true_cost(seed):
-    case = odd_case(seed, EVERYTHING)
+@given(seed=seeds)
+def test_no_cut_cuts_off_a_true_cost(sites, seed):
+    case = with_sites(odd_case(seed, EVERYTHING), seed) if sites else odd_case(seed, EVERYTHING)
     sample = independent(as_problem(case).hazards, 6, seed)
-    rng = np.random.default_rng(seed)
+    rng, designs = np.random.default_rng(seed), list(truth.designs(case))
     relaxation, live, _, cuts = cuts_at_a_random_point(case, sample, "origin", rng)
-    rounding = 1e-13 * case.penalty * case.flows.sum()
-    for design in truth.designs(case):
+    rounding = 1e-13 * (case.penalty * case.flows.sum() + sum(case.fixed or ()))
+    for design, floor in zip(designs, before_cuts(relaxation, case, designs), strict=True):
         parts = cuts.constant - cuts.slope @ np.isin(live, design)
-        true = truth.value(case, design, listed(sample))
-        assert relaxation.floor + parts.clip(0).sum() <= true + rounding
+        assert floor + parts.clip(0).sum() <= truth.value(case, design, listed(sample)) + rounding
+
+
+@given(seeds)
+def test_a_cut_is_tight_at_its_design_whatever_the_tariff(seed):
+    case = with_sites(odd_case(seed, EVERYTHING, penalty=400), seed)
+    problem, designs = as_problem(case), list(truth.designs(case))
+    sample, design = independent(problem.hazards, 6, seed), designs[seed % len(designs)]
+    relaxation = SampleCuts(problem, sample, "single", WorkerPool(Processors()), SolveMonitor())
+    live = np.array(problem.candidates)
+    z = np.isin(live, design).astype(float)
+    cuts = relaxation.cuts(z, live)
+    reached = before_cuts(relaxation, case, [design]) + cuts.constant - cuts.slope @ z
+    assert reached[0] == pytest.approx(truth.value(case, design, listed(sample)), 1e-9, 1e-9)
 
 
 def stage_two(case, z, down, severed):
