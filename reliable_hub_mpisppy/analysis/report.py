@@ -12,14 +12,17 @@ from ..methods.solving import evaluate
 from ..problem import Design, Problem, Scenarios, Solution
 from ..problem.checks import number
 from ..problem.network import Names
+from ..problem.sites.demands import broken_by
 from ..runtime import interrupts
 from ..runtime.monitor import Limits, SolveMonitor
 from ..runtime.processors import Processors
+from .cost_parts import CostParts, expected_parts, has_parts, outage_parts
 from .damage import Damage, among_hubs, named_damage
 from .hubs import HubDetail, hub_details
 from .incidents import Incident, incidents
 from .no_failures import NoFailures, solve_without_failures
 from .outages import Outages, outages
+from .present import Present, present
 from .routing import Routing
 from .vss import Vss, vss
 
@@ -58,6 +61,7 @@ class Report(Solution):
             objective=routing.cost,
             expected_cost=routing.cost,
             unserved_share=routing.unserved_share,
+            direct_share=routing.direct_share,
         )
         return cls.of(solution, down=damage.names(network), **settings)
 
@@ -80,6 +84,23 @@ class Report(Solution):
     def cost_all_up(self) -> float:
         """The total cost with nothing down."""
         return (Routing(self.problem, self.design) if self.down else self.routing).cost
+
+    @cached_property
+    def cost_parts(self) -> CostParts | None:
+        """What the cost is made of. None without fixed costs, handling or direct shipping."""
+        if not has_parts(self.problem):
+            return None
+        return (expected_parts if self.down is None else outage_parts)(self.problem, self.routing)
+
+    @cached_property
+    def present(self) -> Present | None:
+        """Today's hubs beside these, if the problem names them."""
+        return present(self, None if self.down is None else self.routing.damage, self._processors)
+
+    @cached_property
+    def breaks_limits(self) -> bool:
+        """Whether these hubs are no allowed design, as hubs given to ``evaluate`` need not be."""
+        return self.status == "evaluated" and bool(broken_by(self.problem, self.design))
 
     @cached_property
     def hub_details(self) -> list[HubDetail]:
@@ -128,6 +149,8 @@ class Report(Solution):
             "vss": self.vss and asdict(self.vss),
             "evpi": evpi and asdict(evpi),
         }
+        optional = {"cost_parts": self.cost_parts, "present": self.present}
+        extras |= {key: asdict(part) for key, part in optional.items() if part}
         if self.down is not None:
             routes = [route._asdict() for route in self.routing.routes(JSON_ROUTES)]
             omitted = int((self.problem.network.flows > 0).sum()) - len(routes)
@@ -139,7 +162,7 @@ class Report(Solution):
     def _no_failures(self) -> NoFailures | None:
         """The best design if nothing fails; None where setting it beside ours is not wanted."""
         stopped = self.status == "interrupted" or interrupts.requested()
-        pointless = self.problem.hazards.harmless or self.down is not None
+        pointless = self.problem.hazards.harmless or self.down is not None or self.breaks_limits
         if stopped or pointless or self.settings.get("extra_time") == 0:
             return None
         # evaluate forces all its hubs, which must not bind the design that they are set beside.

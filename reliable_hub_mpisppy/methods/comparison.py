@@ -37,6 +37,7 @@ class Failure:
 
     hubs = objective = lower_bound = gap = iterations = seconds = None
     expected_cost = cvar = unserved_share = cost_all_up = saa = vss = evpi = None
+    fixed_cost = direct_share = present = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document: a result's main keys, all null, and the ``error``."""
@@ -81,6 +82,7 @@ def compare(
     listener: Callable[[SolveMonitor], None] | None = None,
 ) -> list[Solution | Failure]:
     """A row for each of ``runs``, with its label as its ``method``. Every rank calls this."""
+    _ = problem.first_stage  # limits that conflict are the fault of no one method
     rows: list[Solution | Failure] = []
 
     def listen(monitor: SolveMonitor) -> None:
@@ -138,5 +140,6 @@ def _solve(
         expected_cost=whole.expected_cost,
         cvar=whole.cvar,
         unserved_share=whole.unserved_share,
+        direct_share=whole.direct_share,
         settings=solution.settings | whole.settings | {"num_scens": drawn},
     )

@@ -1,11 +1,13 @@
 """Run a method on a problem, or cost a given design, and put the answer in its public form."""
 
+import math
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any
 
 from ..problem import Design, Problem, Solution
+from ..problem.sites.hub_count import count_text
 from ..problem.solution import relative_gap
 from ..runtime import interrupts
 from ..runtime.monitor import SolveMonitor
@@ -24,6 +26,7 @@ def solve(
     listener: Callable[[SolveMonitor], None] | None = None,
 ) -> Solution:
     """Every rank of ``processors`` (by default, of the job) calls this, and gets the answer."""
+    _ = problem.first_stage  # every rank refuses limits that conflict, before any waits for another
     processors = processors or Processors.world(settings.threads)
     settings = replace(with_method(problem, settings), threads=processors.threads)
     method = import_module(f"{__package__}.{METHODS[settings.method].module}")
@@ -72,6 +75,8 @@ def _solution(
         expected_cost=assessment.expected_cost,
         cvar=assessment.cvar,
         unserved_share=assessment.unserved_share,
+        direct_share=assessment.direct_share,
+        fixed_cost=problem.opening_cost(outcome.design),
         iterations=outcome.iterations,
         seconds=seconds,
         saa=outcome.saa,
@@ -84,7 +89,7 @@ def _solution(
 def _model_settings(problem: Problem) -> dict[str, Any]:
     objective = problem.objective
     return {
-        "hubs": problem.hubs,
+        "hubs": problem.hubs if isinstance(problem.hubs, int) else count_text(problem.hubs),
         "alpha": problem.alpha,
         "collection": problem.collection,
         "distribution": problem.distribution,
@@ -97,7 +102,24 @@ def _model_settings(problem: Problem) -> dict[str, Any]:
         "cvar_weight": objective.weight,
         "cvar_alpha": objective.alpha,
         "cvar_mean_weight": objective.mean_weight,
+        "fixed_cost": problem.fixed_cost,
+        "handling_cost": problem.handling_cost,
+        "capacity": _if_finite(problem.capacity),
+        "capacity_counts": problem.capacity_counts,
+        "rate": problem.rate,
+        "currency": problem.currency,
+        "direct": problem.direct,
+        "service_distance": _if_finite(problem.service_distance),
+        "site_limits": [limit.describe(problem.network) for limit in problem.limits],
+        "budget": problem.budget,
+        "present": list(problem.present),
+        "max_moves": problem.max_moves,
     }
+
+
+def _if_finite(limit: float | None) -> float | None:
+    """JSON has no infinity, and None means no limit too."""
+    return None if limit == math.inf else limit
 
 
 def _failure(problem: Problem) -> float | list[float]:

@@ -10,6 +10,7 @@ import tempfile
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 
@@ -21,6 +22,9 @@ MAKER = "reliable-hub"
 _SIGNATURE = re.compile(
     rf'Software\x00{MAKER}|"generator": "{MAKER}"|"format_version": \d+,\s+"status"'.encode()
 )
+
+# The last columns of routes.csv and sweep.csv, which only some runs have.
+_OPTIONAL_COLUMNS = re.compile(rb"(,mode|,hub_count|,fixed_cost|,direct_share)+$")
 
 RESULT_FILES = (
     *("result.json", "routes.csv", "outages.csv", "network.geojson"),
@@ -119,8 +123,12 @@ def _is_output(path: Path, successor: bytes = b"") -> bool:
     with path.open("rb") as file:
         start = file.read(512)
     if path.suffix == ".csv":
-        return bool(successor) and start.partition(b"\n")[0] == successor[:512].partition(b"\n")[0]
+        return bool(successor) and _header(start) == _header(successor[:512])
     return _SIGNATURE.search(start) is not None
+
+
+def _header(table: bytes) -> bytes:
+    return _OPTIONAL_COLUMNS.sub(b"", table.partition(b"\n")[0])
 
 
 def _move_aside(path: Path) -> None:
@@ -129,6 +137,7 @@ def _move_aside(path: Path) -> None:
     _log.warning("%s was not written by %s, so it is kept as %s.", path, MAKER, spare.name)
 
 
+@lru_cache(maxsize=4096)  # the routes repeat each name for every other node
 def text_cell(text: str) -> str:
     """``text`` for a CSV file, behind an apostrophe if a spreadsheet would run it as a formula."""
     shown = printable(text)

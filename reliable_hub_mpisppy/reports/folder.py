@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from ..analysis.damage import LINK
 from ..analysis.outages import Outage
 from ..analysis.report import Report
-from ..analysis.routing import Route
 from .files import RESULT_FILES, OutputFolder, csv_text, json_text
 from .geojson import geojson_text
 
@@ -32,7 +31,9 @@ def figures(report: Report) -> dict[str, Figure]:
     if report.saa is not None:
         drawn["saa"] = replications_figure(report, report.saa)
     elif report.history:
-        drawn["bounds"] = bounds_figure({report.method: report.history})
+        drawn["bounds"] = bounds_figure(
+            {report.method: report.history}, currency=report.problem.currency
+        )
     return drawn
 
 
@@ -42,7 +43,7 @@ def write_all(report: Report, folder: OutputFolder) -> list[Path]:
 
     contents: dict[str, str | bytes] = {"result.json": json_text(report.to_dict())}
     try:
-        contents["routes.csv"] = csv_text(Route._fields, report.routing.routes())
+        contents["routes.csv"] = csv_text(report.routing.row_type._fields, report.routing.routes())
         contents["outages.csv"] = _outages_text(report)
         if geojson := geojson_text(report):
             contents["network.geojson"] = geojson

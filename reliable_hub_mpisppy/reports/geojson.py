@@ -8,10 +8,15 @@ from .files import MAKER
 
 Position = list[float]  # longitude, latitude
 
+_MOST_DIRECT = 2_000  # lines; 1,000 nodes can have half a million
+
 
 def geojson_text(report: Report) -> str | None:
-    """A point for each node, and a line for each trunk and spoke; None without lat and lon."""
-    network, routing = report.problem.network, report.routing
+    """A point for each node, and a line for each trunk, each spoke and the largest direct flows.
+
+    None without lat and lon.
+    """
+    problem, network, routing = report.problem, report.problem.network, report.routing
     if not network.geographic or network.positions is None:
         return None
     places = [[_wrapped(lon), lat] for lat, lon in network.positions.tolist()]
@@ -26,9 +31,18 @@ def geojson_text(report: Report) -> str | None:
             "carried": carried,
             "down": k in routing.damage.nodes,
         }
+        if problem.sites is not None:
+            properties["site"] = k in problem.site_nodes
+        if problem.direct is not None:
+            properties["sent_direct"] = routing.direct[k].sum()
         features.append(_feature({"type": "Point", "coordinates": places[k]}, properties))
-    for kind in ("trunk", "spoke"):
-        for a, b, flow in zip(*routing.edges(kind == "trunk"), strict=True):
+    edges = {
+        "trunk": routing.edges(trunk=True),
+        "spoke": routing.edges(trunk=False),
+        "direct": routing.direct_edges(_MOST_DIRECT),
+    }
+    for kind, lines in edges.items():
+        for a, b, flow in zip(*lines, strict=True):
             ends = {"from": network.names[a], "to": network.names[b]}
             line = _line(places[a], places[b])
             features.append(_feature(line, {"kind": kind, **ends, "flow": flow}))

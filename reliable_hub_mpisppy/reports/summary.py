@@ -1,16 +1,15 @@
 """The summary that ``solve`` and ``evaluate`` print."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from ..analysis.report import Report
 from ..analysis.scope import on_sample, true_objective
 from ..problem import SaaEstimates, Solution
 from ..problem.arrays import Floats
+from .summary_sites import Rows, asked, beside_present, parts_table, tariff_terms
 from .summary_tables import hubs_table, incidents_table, rerouted_table
-from .text import amount, counted, duration, names, percent, rise, table
-
-Rows = Iterator[tuple[str, str]]
+from .text import amount, counted, duration, money, names, percent, rise, table
 
 _LABEL_WIDTH = 18
 _CLOSED = 2e-6  # a bracket this narrow, relative to the cost, is shown as one number
@@ -28,16 +27,16 @@ def summary(solution: Solution) -> str:
     """The design, its costs and bounds, each hub's part in it, and what planning has bought."""
     report = solution if isinstance(solution, Report) else Report.of(solution)
     if report.down is not None:
-        blocks = [_labelled(_outage_costs(report)), hubs_table(report), rerouted_table(report)]
+        costs, last = [_labelled(_outage_costs(report))], [rerouted_table(report)]
     else:
-        blocks = [
+        costs = [
             _labelled(_costs(report)),
             _labelled(_estimates(report, report.saa)) if report.saa else "",
-            hubs_table(report),
-            incidents_table(report),
-            _labelled(_values(report)),
         ]
-    return "\n\n".join(filter(None, [_labelled(_heading(report)), *blocks]))
+        last = [incidents_table(report), _labelled(_values(report))]
+    middle = [parts_table(report, _LABEL_WIDTH), _labelled(beside_present(report))]
+    blocks = [_labelled(_heading(report)), *costs, *middle, hubs_table(report), *last]
+    return "\n\n".join(filter(None, blocks))
 
 
 def _labelled(rows: Rows) -> str:
@@ -55,7 +54,9 @@ def _heading(report: Report) -> Rows:
     if (problem.collection, problem.distribution) != (1, 1):
         factors += f", collection {problem.collection:g}, distribution {problem.distribution:g}"
     size = counted(len(problem.network), "node")
-    yield "Model", f"{size}, {factors}, penalty {problem.penalty:,.7g}"
+    penalty = f"penalty {problem.penalty:,.7g} {problem.currency or ''}".rstrip()
+    yield "Model", ", ".join([size, factors, *tariff_terms(problem), penalty])
+    yield from asked(report)
     if report.down is None:
         yield "Failures", problem.describe_failures()
     else:
@@ -63,7 +64,7 @@ def _heading(report: Report) -> Rows:
 
 
 def _costs(report: Report) -> Rows:
-    objective, like = report.problem.objective, report.objective
+    objective, like, currency = report.problem.objective, report.objective, report.problem.currency
     notes = []
     if objective.averse or objective.mean_weight != 1:
         notes.append(f"{objective.mean_weight:g} x expected cost + {objective.weight:g} x CVaR")
@@ -72,11 +73,9 @@ def _costs(report: Report) -> Rows:
     if report.saa and true_objective(report) is None:
         notes.append("SAA's upper estimate")
     if notes:
-        yield "Objective", f"{amount(report.objective)}  ({', '.join(notes)})"
-    bound = (
-        "Lower bound",
-        f"{amount(report.lower_bound, like)}  (gap {percent(round(report.gap or 0.0, 12))})",
-    )
+        yield "Objective", f"{money(report.objective, currency)}  ({', '.join(notes)})"
+    gap = percent(round(report.gap or 0.0, 12))
+    bound = "Lower bound", f"{money(report.lower_bound, currency, like)}  (gap {gap})"
     if notes and report.lower_bound is not None:
         yield bound
     yield "Expected cost", _term(report, report.expected_cost, lambda costs, p: float(costs @ p))
@@ -85,26 +84,31 @@ def _costs(report: Report) -> Rows:
     if objective.averse:
         tail = f"the mean cost of the worst {percent(1 - objective.alpha)} of outcomes"
         yield "CVaR", f"{_term(report, report.cvar, objective.cvar)}  ({tail})"
-    yield "With nothing down", amount(report.cost_all_up)
+    yield "With nothing down", money(report.cost_all_up, currency)
+    if report.problem.direct is not None and report.direct_share is not None:
+        yield "Direct", f"{percent(report.direct_share)} of the flow, on average"
     if report.unserved_share is not None:
         yield "Unserved", f"{percent(report.unserved_share)} of the flow, on average"
 
 
 def _term(report: Report, exact: float | None, estimate: Callable[[Floats, Floats], float]) -> str:
     """A term of the objective, or else its ``estimate`` from the table of outages."""
+    currency = report.problem.currency
     if exact is not None:
-        return amount(exact)
+        return money(exact, currency)
     table = report.outage_table
     value = estimate(table.costs, table.sample.probability)
     if table.draws is None:
-        return amount(value)
-    return f"about {_brief(value)} in {table.draws:,} draws; too large to compute exactly"
+        return money(value, currency)
+    return f"about {_brief(value, currency)} in {table.draws:,} draws; too large to compute exactly"
 
 
 def _estimates(report: Report, saa: SaaEstimates) -> Rows:
+    currency = report.problem.currency
+
     def estimate(value: float, variance: float | None, source: str) -> str:
         error = "" if variance is None else f"standard error {_brief(math.sqrt(variance))}; "
-        return f"{amount(value, saa.upper)}  ({error}{source})"
+        return f"{money(value, currency, saa.upper)}  ({error}{source})"
 
     sizes = report.settings
     solved = f"{counted(len(saa.values), 'sample')} of {counted(sizes['num_scens'], 'scenario')}"
@@ -114,11 +118,12 @@ def _estimates(report: Report, saa: SaaEstimates) -> Rows:
     if saa.gap_limit is None:
         yield "SAA gap limit", "none: too few samples were solved"
     else:
-        within = _with_share(saa.gap_limit, report.objective)
+        within = _with_share(saa.gap_limit, report.objective, currency)
         yield "SAA gap limit", f"{within} above the optimum at most{_confidence(saa.confidence)}"
 
 
 def _values(report: Report) -> Rows:
+    currency = report.problem.currency
     if vss := report.vss:
         measure = "objective" if report.problem.objective.averse else "expected cost"
         unproven = "" if vss.status == "optimal" else " (the best found in the time allowed)"
@@ -127,13 +132,17 @@ def _values(report: Report) -> Rows:
         else:
             yield "Ignoring failures", f"{names(vss.hubs)}{unproven}"
             own = vss.objective - vss.saving
-            change = f"{_with_share(abs(vss.saving), own)} {'more' if vss.saving >= 0 else 'less'}"
+            change = _with_share(abs(vss.saving), own, currency)
+            change += " more" if vss.saving >= 0 else " less"
             # On a sample, the objective at the top is not the one that is compared here.
             ours = f" ({amount(own)})" if on_sample(report) and measure == "objective" else ""
-            yield "", f"{measure} {amount(vss.objective)}: {change} than the hubs above{ours}"
-        saved = _bracket(vss.low, vss.high, vss.objective)
+            theirs = money(vss.objective, currency)
+            yield "", f"{measure} {theirs}: {change} than the hubs above{ours}"
+        saved = _bracket(vss.low, vss.high, vss.objective - report.fixed_cost, currency)
         reason = "against those hubs" if unproven else "by planning for failures"
         yield "VSS", f"{saved} saved {reason}{_confidence(vss.confidence)}"
+    elif report.breaks_limits and not report.problem.hazards.harmless:
+        yield "VSS", "not computed: these hubs do not meet the limits"
     elif true_objective(report) is None:
         yield "VSS", "not computed: it needs the exact objective"
     if report.settings.get("evpi"):
@@ -146,30 +155,35 @@ def _evpi(report: Report) -> str:
     evpi = report.evpi
     if evpi is None:
         return "not computed"
-    saved = f"{_bracket(evpi.low, evpi.high, report.cost_all_up)} saved by knowing each outage"
+    cost, currency = report.cost_all_up - report.fixed_cost, report.problem.currency
+    saved = f"{_bracket(evpi.low, evpi.high, cost, currency)} saved by knowing each outage"
     if evpi.value is None:
         return f"{saved} (cut short; more --extra-time narrows this)"
     return saved + _confidence(evpi.confidence)
 
 
 def _outage_costs(report: Report) -> Rows:
-    base = report.cost_all_up
-    yield "Cost", f"{amount(report.objective)}  {rise(report.objective - base, base)}"
-    yield "With nothing down", amount(base)
+    base, currency = report.cost_all_up, report.problem.currency
+    yield "Cost", f"{money(report.objective, currency)}  {rise(report.objective - base, base)}"
+    yield "With nothing down", money(base, currency)
+    if report.problem.direct is not None:
+        yield "Direct", f"{percent(report.direct_share)} of the flow"
     yield "Unserved", f"{percent(report.unserved_share)} of the flow"
 
 
-def _brief(value: float) -> str:
-    return amount(value, digits=4)
+def _brief(value: float, currency: str | None = None) -> str:
+    return money(value, currency, digits=4)
 
 
-def _with_share(value: float, whole: float) -> str:
-    return f"{_brief(value)} ({percent(value / whole)})" if value and whole else _brief(value)
+def _with_share(value: float, whole: float, currency: str | None) -> str:
+    shown = _brief(value, currency)
+    return f"{shown} ({percent(value / whole)})" if value and whole else shown
 
 
-def _bracket(low: float, high: float, cost: float) -> str:
-    ends = [low] if high - low <= _CLOSED * cost else [low, high]
-    return " to ".join(dict.fromkeys(map(_brief, ends)))
+def _bracket(low: float, high: float, cost: float, currency: str | None) -> str:
+    if high - low <= _CLOSED * cost or _brief(low) == _brief(high):
+        return _brief(low, currency)
+    return f"{amount(low, digits=4)} to {_brief(high, currency)}"
 
 
 def _confidence(level: float | None) -> str:

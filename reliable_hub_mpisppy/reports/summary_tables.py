@@ -4,7 +4,7 @@ import numpy as np
 
 from ..analysis.report import Report
 from ..analysis.routing import Routing
-from .text import amount, names, percent, rise, table
+from .text import amount, in_currency, names, percent, rise, table
 
 _SHOWN_ROUTES = 10
 _SHOWN_INCIDENTS = 6
@@ -15,7 +15,8 @@ def hubs_table(report: Report) -> str:
     whole_model = report.down is None
     total = float(report.problem.network.flows.sum())
     base = report.routing.cost
-    rows = [["Hub", "Flow carried", "Share", "Down", "Its loss adds", "", "Then unserved"]]
+    problem, loss = report.problem, in_currency("Its loss adds", report.problem.currency)
+    rows = [["Hub", "Flow carried", "Share", "Down", loss, "", "Then unserved"]]
     for hub in report.hub_details:
         down = percent(hub.failure_probability)
         rows.append(
@@ -29,13 +30,19 @@ def hubs_table(report: Report) -> str:
                 percent(hub.loss_unserved_share),
             ]
         )
-    return table(rows, "<>>>>>>")
+    if problem.has_fixed_costs:
+        costs = problem.fixed_costs[list(report.design)].tolist()
+        cells = [amount(cost, max(costs)) for cost in costs]
+        for row, cell in zip(rows, [in_currency("Fixed", problem.currency), *cells], strict=True):
+            row.insert(1, cell)
+    return table(rows, "<".ljust(len(rows[0]), ">"))
 
 
 def incidents_table(report: Report) -> str:
     """The gravest regional events and failed links; nothing if there are none."""
     found, base = report.incidents, report.cost_all_up
-    rows = [["Failure", "Takes down", "Probability", "Its loss adds", "", "Then unserved"]]
+    heading = in_currency("Its loss adds", report.problem.currency)
+    rows = [["Failure", "Takes down", "Probability", heading, "", "Then unserved"]]
     for one in found[:_SHOWN_INCIDENTS]:
         loss = (amount(one.loss_cost, base), rise(one.loss_cost, base))
         chance, unserved = percent(one.probability), percent(one.loss_unserved_share)
@@ -55,9 +62,10 @@ def rerouted_table(report: Report) -> str:
 
     def way(routing: Routing, i: int, j: int) -> str:
         hubs = dict.fromkeys([routing.first[i, j], routing.second[i, j]])
-        return " > ".join(network.named(k for k in hubs if k >= 0)) or "unserved"
+        return " > ".join(network.named(k for k in hubs if k >= 0)) or routing.mode(i, j)
 
-    rows = [["Origin", "Destination", "Was via", "Now via", "Added cost"]]
+    heading = in_currency("Added cost", report.problem.currency)
+    rows = [["Origin", "Destination", "Was via", "Now via", heading]]
     for cell in np.argsort(-added, axis=None, kind="stable")[: min(dearer, _SHOWN_ROUTES)]:
         i, j = divmod(int(cell), len(network))
         ways = (way(before, i, j), way(now, i, j))

@@ -1,14 +1,16 @@
 """The results of a sweep, as a table and as files."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
-from ..analysis.scope import on_sample
+from ..analysis.scope import on_sample, true_objective
 from ..problem import Solution
 from .files import OutputFolder, csv_text, json_text
-from .text import amount, duration, names, percent, table
+from .text import amount, duration, in_currency, money, names, percent, table
 
 # The settings that can be swept, as they are called in tables and figures.
 SWEPT = {"hubs": "hubs", "failure": "failure", "alpha": "alpha", "cvar_weight": "CVaR weight"}
+_MONEY = ("objective", "expected cost", "CVaR", "fixed cost", "gap limit")
 _FIGURES = ("objective", "lower_bound", "gap", "expected_cost", "cvar", "unserved_share", "seconds")
 
 
@@ -17,9 +19,21 @@ def varied(rows: Sequence[Solution]) -> list[str]:
     return [key for key in SWEPT if any(r.settings[key] != rows[0].settings[key] for r in rows)]
 
 
+def value_of(row: Solution) -> float:
+    """The objective under the whole failure model, or else as it was estimated."""
+    return true_objective(row) or row.objective
+
+
+def best_count(rows: Sequence[Solution]) -> Solution | None:
+    """The cheapest of rows that differ in the number of hubs alone, if hubs have fixed costs."""
+    if len({len(row.hubs) for row in rows}) < 2 or not rows[0].problem.has_fixed_costs:
+        return None
+    return min(rows, key=lambda row: (value_of(row), len(row.hubs)))
+
+
 def sweep_table(rows: Sequence[Solution]) -> str:
     """A line for each result. A column that would add nothing is left out."""
-    largest = max(row.objective for row in rows)
+    largest, problem = max(row.objective for row in rows), rows[0].problem
     columns = {
         SWEPT[key]: [_setting(row, key) for row in rows]
         for key in SWEPT
@@ -30,6 +44,10 @@ def sweep_table(rows: Sequence[Solution]) -> str:
     columns["expected cost"] = [amount(row.expected_cost, largest) for row in rows]
     if any(row.cvar is not None for row in rows):
         columns["CVaR"] = [amount(row.cvar, largest) for row in rows]
+    if problem.has_fixed_costs:
+        columns["fixed cost"] = [amount(row.fixed_cost, largest) for row in rows]
+    if problem.direct is not None:
+        columns["direct"] = [percent(row.direct_share) for row in rows]
     columns["unserved"] = [percent(row.unserved_share) for row in rows]
     if any(row.saa for row in rows):
         columns["gap limit"] = [amount(r.saa.gap_limit if r.saa else None, largest) for r in rows]
@@ -39,7 +57,28 @@ def sweep_table(rows: Sequence[Solution]) -> str:
     columns["status"] = [row.status + " on the sample" * _proven_on_sample(row) for row in rows]
     columns["open"] = [names(row.hubs) for row in rows]
     align = ">" * (len(columns) - 2) + "<<"
-    return table([list(columns), *zip(*columns.values(), strict=True)], align)
+    header = [in_currency(key, problem.currency) if key in _MONEY else key for key in columns]
+    lines = table([header, *zip(*columns.values(), strict=True)], align)
+    return "\n\n".join(filter(None, [lines, table(([text] for text in _verdicts(rows)), "<")]))
+
+
+def _verdicts(rows: Sequence[Solution]) -> Iterator[str]:
+    """Where more hubs stop paying, for each combination of the other settings."""
+    keys, groups = [key for key in varied(rows) if key != "hubs"], defaultdict(list)
+    for row in rows:
+        groups[", ".join(f"{SWEPT[key]} {_setting(row, key)}" for key in keys)].append(row)
+    for label, members in groups.items():
+        if (best := best_count(members)) is None:
+            continue
+        count, more = len(best.hubs), [row for row in members if len(row.hubs) > len(best.hubs)]
+        verdict = f"More hubs still pay at {count}, the most in this sweep."
+        if more:
+            following = min(more, key=lambda row: (len(row.hubs), value_of(row)))
+            extra = money(value_of(following) - value_of(best), best.problem.currency, digits=4)
+            verdict = f"More hubs stop paying at {count}: {len(following.hubs)} cost {extra} more."
+        if any(row.status != "optimal" or on_sample(row) for row in members):
+            verdict += " This is not proven."
+        yield f"With {label}: {verdict}" if label else verdict
 
 
 def _proven_on_sample(row: Solution) -> bool:
@@ -50,19 +89,29 @@ def _setting(row: Solution, key: str) -> str:
     if key == "failure" and row.problem.hazards.listed:
         return "scenarios"
     value = row.settings[key]
+    if isinstance(value, str):  # a free number of hubs
+        return f"{len(row.hubs)} ({value})"
     return "by node" if isinstance(value, list) else f"{value:g}"
 
 
 def write_tables(rows: Sequence[Solution], folder: OutputFolder) -> None:
-    """sweep.json and sweep.csv."""
+    """sweep.json and sweep.csv. The last columns are there only if the problem calls for them."""
+    further: dict[str, list[object]] = {}
+    if any(not isinstance(row.problem.hubs, int) for row in rows):
+        further["hub_count"] = [len(row.hubs) for row in rows]
+    if rows[0].problem.has_fixed_costs:
+        further["fixed_cost"] = [row.fixed_cost for row in rows]
+    if rows[0].problem.direct is not None:
+        further["direct_share"] = [row.direct_share for row in rows]
 
     def cells(row: Solution) -> list[object]:
         settings = [None if isinstance(row.settings[k], list) else row.settings[k] for k in SWEPT]
         return [*settings, row.status, "|".join(row.hubs), *(getattr(row, k) for k in _FIGURES)]
 
+    lines = ([*cells(row), *(last[at] for last in further.values())] for at, row in enumerate(rows))
     folder.write_together(
         {
             "sweep.json": json_text([row.to_dict() for row in rows]),
-            "sweep.csv": csv_text([*SWEPT, "status", "open", *_FIGURES], map(cells, rows)),
+            "sweep.csv": csv_text([*SWEPT, "status", "open", *_FIGURES, *further], lines),
         }
     )

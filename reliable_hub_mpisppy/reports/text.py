@@ -33,9 +33,26 @@ def amount(value: float | None, like: float | None = None, digits: int = _DIGITS
     size = abs(like or value)
     if size == 0:
         return "0"
-    if not 1e-4 <= size < 1e15:
-        return f"{value:.{digits}g}"
-    return f"{value:z,.{max(digits - 1 - math.floor(math.log10(size)), 0)}f}"
+    places = decimals(size, digits)
+    return f"{value:.{digits}g}" if places is None else f"{value:z,.{places}f}"
+
+
+def decimals(size: float, digits: int = _DIGITS) -> int | None:
+    """How many give ``size`` these ``digits``; None if it is better shown with an exponent."""
+    return max(digits - 1 - math.floor(math.log10(size)), 0) if 1e-4 <= size < 1e15 else None
+
+
+def money(
+    value: float | None, currency: str | None, like: float | None = None, digits: int = _DIGITS
+) -> str:
+    """An ``amount`` with its currency, if there is one."""
+    shown = amount(value, like, digits)
+    return f"{shown} {currency}" if currency and value is not None else shown
+
+
+def in_currency(label: str, currency: str | None) -> str:
+    """The heading of a column or an axis of money."""
+    return f"{label} ({currency})" if currency else label
 
 
 def percent(share: float | None) -> str:

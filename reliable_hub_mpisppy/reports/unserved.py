@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ..problem import Design, Problem
+from ..problem import Design, InputError, Problem
 from ..problem.arrays import Flags, Floats
+from ..problem.route_costs import ThreeLegs
 from .text import amount, percent
 
 _log = logging.getLogger(__name__)
@@ -28,45 +30,61 @@ def warn_of_unserved(answers: Sequence[tuple[Problem, Design]]) -> None:
 
 def _unserved(problem: Problem, design: Design) -> tuple[float, str] | None:
     """The share of such flow and why it is unserved, if there is any."""
-    flows, costs = problem.network.flows, _route_costs(problem, design)
+    flows, costs = problem.network.flows, _way_costs(problem, design)
     unserved = (flows > 0) & (costs > problem.penalty)
     dear, stranded = unserved & np.isfinite(costs), unserved & np.isinf(costs)
+    too_far = np.zeros_like(stranded)
     if stranded.any():
-        stranded &= _routable(problem)
-    reasons = []
+        d, tariff = problem.network.distances, problem.tariff
+        routable = _routable(problem, design, tariff.legs(d))
+        if tariff.service_distance is not None:
+            unlimited = replace(tariff, service_distance=None).legs(d)
+            too_far = stranded & ~routable & _routable(problem, design, unlimited)
+        stranded &= routable
+    reasons, options = [], ["--penalty"] * bool(dear.any() or stranded.any())
     if dear.any():
         reasons.append(
             f"routes cost up to {amount(float(costs[dear].max()))}, and the penalty is only "
             f"{problem.penalty:,.7g}"
         )
     if stranded.any():
-        reasons.append("it would take other hubs to reach " + ("some of it" if reasons else "it"))
+        some = "some of it" if reasons or too_far.any() else "it"
+        reasons.append(f"it would take other hubs to reach {some}")
+        options += ["--hubs"] * (problem.hubs != "any")
+    if too_far.any():
+        some = "some of it" if reasons else "it"
+        reasons.append(f"{some} starts or ends beyond the service distance of every allowed hub")
+        options.append("--service-distance")
     if not reasons:
         return None
-    cure = "Raise --penalty or --hubs" if stranded.any() else "Raise --penalty"
-    share = float(flows[dear | stranded].sum() / flows.sum())
+    limited = stranded.any() and len(problem.first_stage.room)
+    cure = f"Raise {' or '.join(options)}{', or loosen the limits,' if limited else ''}"
+    share = float(flows[dear | stranded | too_far].sum() / flows.sum())
     return share, f"{'; '.join(reasons)}. {cure} to serve it."
 
 
-def _route_costs(problem: Problem, design: Design) -> Floats:
-    """Each flow's cheapest route, whatever the penalty; infinite where these hubs give none."""
+def _way_costs(problem: Problem, design: Design) -> Floats:
+    """Each flow's cheapest way, whatever the penalty; infinite where these hubs give none."""
     d, hubs = problem.network.distances, list(design)
-
-    def leg(factor: float, lengths: Floats) -> Floats:
-        return np.multiply(factor, lengths, out=lengths.copy(), where=np.isfinite(lengths))
-
-    collect, best = leg(problem.collection, d[:, hubs]), np.full(d.shape, np.inf)
+    collect, transfer, deliver = problem.tariff.legs(d)
+    direct = problem.tariff.direct_costs(d)
+    best = np.full(d.shape, np.inf) if direct is None else direct
     for m in hubs:
-        reach = (collect + leg(problem.alpha, d[hubs, m])).min(axis=1)
-        np.minimum(best, reach[:, None] + leg(problem.distribution, d[m]), out=best)
+        reach = (collect[:, hubs] + transfer[hubs, m]).min(axis=1)
+        np.minimum(best, reach[:, None] + deliver[m], out=best)
     return best
 
 
-def _routable(problem: Problem) -> Flags:
-    """The flows to which some allowed design gives a route."""
-    usable = np.isfinite(problem.network.distances).astype(np.float32)
-    free = ~np.isin(problem.candidates, problem.forced)
-    hubs, taken = list(problem.candidates), free[:, None].astype(int) + free
+def _routable(problem: Problem, design: Design, legs: ThreeLegs) -> Flags:
+    """The flows to which some design gives a route, as far as the number of hubs allows."""
+    try:
+        stage = problem.first_stage
+        hubs, forced, most = list(stage.candidates), stage.forced, stage.most
+    except InputError:  # evaluated hubs that break the limits
+        hubs, forced, most = list(design), design, len(design)
+    collect, transfer, deliver = (np.isfinite(leg).astype(np.float32) for leg in legs)
+    free = ~np.isin(hubs, forced)
+    taken = free[:, None].astype(int) + free
     np.fill_diagonal(taken, free)  # the free places that a route's hubs take up
-    trunks = usable[np.ix_(hubs, hubs)] * (taken <= problem.hubs - len(problem.forced))
-    return np.asarray(usable[:, hubs] @ trunks @ usable[hubs] > 0)
+    trunks = transfer[np.ix_(hubs, hubs)] * (taken <= most - len(forced))
+    return np.asarray(collect[:, hubs] @ trunks @ deliver[hubs] > 0)

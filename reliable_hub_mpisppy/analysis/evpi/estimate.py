@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...problem import Sample, Solution
-from ...problem.sampling import all_scenarios
+from ...problem import Problem, Sample, Solution
+from ...problem.sampling import ENUMERATION_LIMIT, all_scenarios
 from ...runtime.monitor import SolveMonitor
 from ...runtime.processors import Processors
 from ...search.costing.sample import SampleCosting
@@ -14,6 +14,8 @@ from ..record import Record
 from .foresight import Foresight
 from .strata import Stratum
 from .wait_and_see import WaitAndSee
+
+_LINK_CELLS = 10**8  # outages x nodes x nodes, a byte each
 
 
 @dataclass(frozen=True)
@@ -42,17 +44,35 @@ def evpi(
     """The EVPI of the solution's hubs, or None if their expected cost is unknown."""
     if solution.expected_cost is None:
         return None
-    if len(no_failures.problem.forced) == no_failures.problem.hubs:
+    if no_failures.problem.first_stage.is_settled:
         return Evpi(0.0, 0.0, 0.0, None, 0)
     foresight, hazards = Foresight(no_failures, monitor, processors), solution.problem.hazards
-    if (every := all_scenarios(hazards)) is not None:
+    if (every := _every_outage(solution.problem)) is not None:
         return _enumerated(solution, every, foresight, no_failures.bound)
     cost = solution.expected_cost
-    least = WaitAndSee(foresight, Stratum.whole(hazards), cost, no_failures.bound)
+    least = WaitAndSee(foresight, Stratum.whole(hazards), cost, no_failures)
     found = least.estimate(seed, confidence)
     value = None if found.value is None else float(max(cost - found.value, 0.0))
     low, high = (float(max(cost - end, 0.0)) for end in (found.high, found.low))
     return Evpi(value, low, high, confidence if found.sampled else None, found.solved)
+
+
+def _every_outage(problem: Problem) -> Sample | None:
+    """All the outages of the sites, if they are few. What befalls other nodes changes no cost."""
+    sites, n = np.array(problem.site_nodes), len(problem.network)
+    if len(sites) == n:
+        return all_scenarios(problem.hazards)
+    most = (
+        min(ENUMERATION_LIMIT, _LINK_CELLS // n**2) if problem.hazards.link else ENUMERATION_LIMIT
+    )
+    if (among := all_scenarios(problem.hazards.among(problem.site_nodes), most)) is None:
+        return None
+    down, severed = np.zeros((len(among), n), dtype=np.bool_), None
+    down[:, sites] = among.down
+    if among.severed is not None:
+        severed = np.zeros((len(among), n, n), dtype=np.bool_)
+        severed[:, sites[:, None], sites] = among.severed
+    return Sample(among.probability, down, severed)
 
 
 def _enumerated(solution: Solution, every: Sample, foresight: Foresight, floor: float) -> Evpi:

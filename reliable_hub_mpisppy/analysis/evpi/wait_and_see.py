@@ -13,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem import Design
+from ...problem.arrays import Flags
 from ...problem.sampling import Stream
 from ...search.costing.recourse import recourse_of
+from ..no_failures import NoFailures
 from .bounded_mean import mean_interval
 from .foresight import Foresight, Parts
 from .strata import Stratum
@@ -49,16 +51,19 @@ class _Open(NamedTuple):
 
 
 class WaitAndSee:
-    """``cost`` is the expected cost without foresight, and ``floor`` a bound in any outage."""
+    """``cost`` is the expected cost without foresight."""
 
-    def __init__(self, foresight: Foresight, whole: Stratum, cost: float, floor: float) -> None:
+    def __init__(
+        self, foresight: Foresight, whole: Stratum, cost: float, no_failures: NoFailures
+    ) -> None:
         self._foresight, self._cost = foresight, cost
         self._recourse = recourse_of(foresight.problem)
         self._settled: list[float] = []  # probability times least cost
         self._open: list[_Open] = []
         self._numbers = count()
-        unserved = foresight.problem.penalty * float(foresight.problem.network.flows.sum())
-        self._add(whole, floor, unserved, ())
+        problem = foresight.problem
+        all_down = problem.opening_cost(no_failures.design) + problem.route_costs.cost_without_hubs
+        self._add(whole, no_failures.bound, all_down, ())
 
     def estimate(self, seed: int, confidence: float) -> Estimate:
         monitor = self._foresight.monitor
@@ -105,19 +110,25 @@ class WaitAndSee:
         heapq.heappush(self._open, _Open(-stake, next(self._numbers), stratum, floor, ceiling))
 
     def _sure_cost(self, stratum: Stratum, good: Design) -> float:
-        """The cost of hubs and links that work throughout, those of a ``good`` design first."""
-        problem, up = self._foresight.problem, stratum.up()
-        free = [k for k in problem.candidates if up[k] and k not in problem.forced]
-        free.sort(key=lambda k: k not in good)
-        chosen = [*problem.forced, *free][: problem.hubs]
-        if not (hubs := tuple(sorted(k for k in chosen if up[k]))):
-            return math.inf
+        """No outage of the stratum costs more than this, with the best hubs for it.
+
+        The allowed designs that are tried are ``good``, and one with its hubs that can fail
+        replaced by some that cannot.
+        """
+        stage, up = self._foresight.problem.first_stage, stratum.up()
+        liking = up * (1.0 + np.isin(np.arange(len(up)), good))
+        sturdy = stage.narrowed(len(good) or stage.fewest).rounded(liking)
+        designs = {design for design in (good, sturdy) if design}
+        return min((self._worst_cost(stratum, up, one) for one in designs), default=math.inf)
+
+    def _worst_cost(self, stratum: Stratum, up: Flags, hubs: Design) -> float:
+        """With all the hubs and links down that do not work throughout."""
         severed = None
         if stratum.hazards.link:
             severed = np.zeros((1, len(hubs), len(hubs)), dtype=np.bool_)
             for a, b in combinations(range(len(hubs)), 2):
                 severed[0, a, b] = severed[0, b, a] = (hubs[a], hubs[b]) not in stratum.hold
-        down = np.zeros((1, len(hubs)), dtype=np.bool_)
+        down = ~up[None, list(hubs)]
         return float(self._recourse.costs(hubs, down, severed)[0])
 
     def _draw(self, seed: int, confidence: float) -> list[float]:

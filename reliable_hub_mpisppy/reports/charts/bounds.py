@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ...problem import Point
+from ..text import in_currency
 from .style import GREY, colour, drawing, number_ticks, plain
 
 if TYPE_CHECKING:
@@ -16,7 +17,9 @@ _LOG_SPAN = 30  # time is drawn on a log scale where the last moment is this man
 
 
 def bounds_figure(
-    histories: Mapping[str, Sequence[Point]], title: str = "Bounds over time"
+    histories: Mapping[str, Sequence[Point]],
+    title: str = "Bounds over time",
+    currency: str | None = None,
 ) -> Figure:
     """Each labelled history in its own colour: the best design solid, and the bound dashed."""
     with drawing(8, 4.5) as figure:
@@ -33,7 +36,9 @@ def bounds_figure(
         handles = [axes.plot([], [], color=shade, linestyle=dash)[0] for _, shade, dash in entries]
         figure.legend(handles, [label for label, _, _ in entries], loc="outside right upper")
         _scale(axes, [history for history in histories.values() if history])
-        axes.set(title=plain(title), xlabel="seconds", ylabel="objective")
+        axes.set(
+            title=plain(title), xlabel="seconds", ylabel=plain(in_currency("objective", currency))
+        )
     return figure
 
 

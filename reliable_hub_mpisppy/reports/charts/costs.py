@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from ...analysis.report import Report
-from ..text import amount, rise
+from ..text import amount, in_currency, rise
 from .style import ALARM, GREY, INK, colour, drawing, number_ticks, plain
 
 _RAREST = 1e-6  # the probability at which the plot ends
@@ -43,7 +43,8 @@ def _distribution(axes: Axes, report: Report) -> None:
             axes.axvline(value, color=shade, linestyle=dash, linewidth=1.2, label=label)
     source = "" if table.draws is None else f", from {table.draws:,} draws"
     axes.set(title=f"Distribution of cost{source}", yscale="log", ylim=(bottom, 1.3))
-    axes.set(xlabel="total cost", ylabel="probability of this cost or more")
+    axes.set_xlabel(plain(in_currency("total cost", report.problem.currency)))
+    axes.set_ylabel("probability of this cost or more")
     if 0 < _LOG_SPAN * report.cost_all_up < costs[-1]:
         axes.set_xscale("log")
     else:
@@ -59,7 +60,8 @@ def _losses(axes: Axes, report: Report) -> None:
     rises = [rise(hub.loss_cost, report.cost_all_up) for hub in hubs]
     axes.bar_label(bars, rises, padding=3, fontsize=9)
     axes.set_yticks(range(len(hubs)), [plain(hub.name, 24) for hub in hubs])
-    axes.set(title="Loss of one hub", xlabel="added cost", ylim=(-0.7, len(hubs) - 0.3))
+    axes.set(title="Loss of one hub", ylim=(-0.7, len(hubs) - 0.3))
+    axes.set_xlabel(plain(in_currency("added cost", report.problem.currency)))
     axes.set_xlim(0, 1.25 * hubs[-1].loss_cost or 1.0)
     axes.grid(axis="y", visible=False)
     axes.xaxis.set_major_locator(MaxNLocator(4))

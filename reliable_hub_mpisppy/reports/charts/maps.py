@@ -8,8 +8,9 @@ from matplotlib.lines import Line2D
 
 from ...analysis.report import Report
 from ...analysis.routing import Routing
+from ...problem import Design
 from ...problem.arrays import Floats
-from ..text import amount, counted, names, percent, rise
+from ..text import counted, money, names, percent, rise
 from .labels import Labeller
 from .layout import plane_positions
 from .style import ALARM, GREY, INK, colour, drawing, plain
@@ -17,6 +18,7 @@ from .style import ALARM, GREY, INK, colour, drawing, plain
 _PANEL = 6.0  # inches wide
 _WIDEST, _THINNEST = 7.0, 0.45  # lines, in points
 _MOST_LABELS = 40  # of nodes that are not hubs
+_MOST_DIRECT = 100  # lines of direct flows
 _LONGEST_HEADING = 32  # characters of names
 
 
@@ -29,16 +31,20 @@ def map_figure(report: Report) -> Figure:
     heading = ("" if report.down else "Costliest single outage: ") + _outage_heading(down, struck)
     points = plane_positions(problem.network)
     loads = [r.edges(trunk)[2] for r in (calm, struck) for trunk in (True, False)]
+    loads += [r.direct_edges(1)[2] for r in (calm, struck)]
+    sites = () if problem.sites is None else problem.site_nodes
     heaviest = float(np.concatenate(loads).max(initial=0)) or 1.0
     span = np.ptp(points, axis=0)
     shape = float(np.clip(span[1] / (span[0] or 1.0), 0.5, 1.15))
     with drawing(2 * _PANEL, _PANEL * shape + 1.1) as figure:
         panels = list(zip(figure.subplots(1, 2), (calm, struck), strict=True))
         for (axes, routing), title in zip(panels, ("Nothing down", heading), strict=True):
-            axes.set_title(f"{title}\n{_cost_line(routing, calm)}")
+            axes.set_title(f"{title}\n{_cost_line(routing, calm, problem.currency)}")
             _draw_routes(axes, routing, points, heaviest)
+            _draw_direct(axes, routing, points, heaviest)
             _draw_nodes(axes, routing, points)
-        _legend(figure, heaviest, struck, problem.network.positions is None)
+            _draw_sites(axes, routing, points, sites)
+        _legend(figure, heaviest, struck, sites)
         figure.draw_without_rendering()
         figure.set_layout_engine("none")  # labels are placed for this layout, so it must stay
         for axes, routing in panels:
@@ -64,10 +70,12 @@ def _outage_heading(down: list[str], struck: Routing) -> str:
     return f"{' and '.join(counts)} down"
 
 
-def _cost_line(routing: Routing, calm: Routing) -> str:
-    line = f"cost {amount(routing.cost, digits=5)}"
+def _cost_line(routing: Routing, calm: Routing, currency: str | None) -> str:
+    line = f"cost {money(routing.cost, currency and plain(currency, 12), digits=5)}"
     if routing is not calm and calm.cost:
         line += f" ({rise(routing.cost - calm.cost, calm.cost)})"
+    if routing.direct_share:
+        line += f", {percent(routing.direct_share)} direct"
     if routing.unserved_share:
         line += f", {percent(routing.unserved_share)} unserved"
     return line
@@ -97,6 +105,29 @@ def _draw_routes(axes: Axes, routing: Routing, points: Floats, heaviest: float) 
         axes.add_collection(lines)
     for link in routing.damage.links:
         axes.plot(*points[list(link)].T, color=ALARM, lw=1.6, ls="--", zorder=2)
+
+
+def _draw_direct(axes: Axes, routing: Routing, points: Floats, heaviest: float) -> None:
+    starts, ends, flows = routing.direct_edges(_MOST_DIRECT)
+    if len(flows):
+        ways = list(np.stack([points[starts], points[ends]], axis=1))
+        widths = np.maximum(_WIDEST * flows / heaviest, 2 * _THINNEST)
+        style = {"colors": GREY, "linestyles": ":", "alpha": 0.8, "zorder": 1.5}
+        axes.add_collection(LineCollection(ways, linewidths=widths, **style))  # type: ignore[arg-type]
+
+
+def _draw_sites(axes: Axes, routing: Routing, points: Floats, sites: Design) -> None:
+    """Frame the sites that are not open, unless every node is a site."""
+    if shut := _shut_sites(routing, sites):
+        areas = (2 * _radii(routing)[shut] + 3) ** 2
+        x, y = points[shut].T
+        axes.scatter(x, y, areas, "none", marker="s", edgecolors=INK, lw=0.6, zorder=4)
+
+
+def _shut_sites(routing: Routing, sites: Design) -> list[int]:
+    return (
+        [k for k in sites if k not in routing.design] if len(sites) < len(routing.network) else []
+    )
 
 
 def _radii(routing: Routing) -> Floats:
@@ -151,25 +182,33 @@ def _label(axes: Axes, routing: Routing, points: Floats) -> None:
         labeller.place(k, labels[k], important=False, colour="#444444")
 
 
-def _legend(figure: Figure, heaviest: float, struck: Routing, by_distance: bool) -> None:
+def _legend(figure: Figure, heaviest: float, struck: Routing, sites: Design) -> None:
+    by_distance = struck.network.positions is None
+    some = len(struck.direct_edges(_MOST_DIRECT + 1)[2])
+    direct = "direct" if some <= _MOST_DIRECT else f"direct, the {_MOST_DIRECT} largest"
     unit = float(f"{heaviest / 2:.0e}")
     entries = {
         "hub": Line2D([], [], ls="", marker="s", ms=8, color=colour(0), mec=INK),
         "hub down": Line2D([], [], ls="", marker="X", ms=9, color=ALARM, mec=INK),
+        "other site": Line2D([], [], ls="", marker="s", ms=7, mfc="none", mec=INK, mew=0.6),
         "link down": Line2D([], [], ls="--", lw=1.6, color=ALARM),
         "node, placed by its distances" if by_distance else "node": _dot(GREY),
         "mostly unserved": _dot(ALARM),
         "node to hub": Line2D([], [], color=colour(0), lw=1.2),
         "hub to hub": Line2D([], [], color=INK, alpha=0.7, lw=1.2),
+        direct: Line2D([], [], ls=":", lw=1.2, color=GREY),
         f"a flow of {unit:,.10g}": Line2D([], [], color=GREY, lw=_WIDEST * unit / heaviest),
     }
     shown = {
         "hub down": len(struck.working) < len(struck.design),
+        "other site": bool(_shut_sites(struck, sites)),
+        direct: some > 0,
         "link down": bool(struck.damage.links),
         "mostly unserved": bool(_cut_off(struck).any()),
     }
     entries = {label: handle for label, handle in entries.items() if shown.get(label, True)}
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries))
+    columns = len(entries) if len(entries) <= 8 else 5
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 
 def _dot(shade: str) -> Line2D:

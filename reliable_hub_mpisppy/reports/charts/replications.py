@@ -11,7 +11,8 @@ from scipy.special import stdtrit
 from ...analysis.report import Report
 from ...analysis.scope import true_objective
 from ...problem import SaaEstimates
-from .style import GREY, INK, colour, drawing, number_ticks
+from ..text import in_currency
+from .style import GREY, INK, colour, drawing, number_ticks, plain
 
 
 def replications_figure(report: Report, saa: SaaEstimates) -> Figure:
@@ -23,7 +24,8 @@ def replications_figure(report: Report, saa: SaaEstimates) -> Figure:
             if rows.any():
                 style = {"color": colour(0), "mfc": fill, "label": f"found {label} hubs"}
                 left.plot(numbers[rows], values[rows], "o", **style)
-        left.set(title="SAA replications", xlabel="replication", ylabel="bound on its sample")
+        left.set(title="SAA replications", xlabel="replication")
+        left.set_ylabel(plain(in_currency("bound on its sample", report.problem.currency)))
         left.set_xlim(0.4, len(values) + 0.6)
         left.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 

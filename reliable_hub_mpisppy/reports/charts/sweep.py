@@ -11,12 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...analysis.scope import true_objective
 from ...problem import Solution
 from ..files import OutputFolder
-from ..sweep import SWEPT, varied
+from ..sweep import SWEPT, best_count, value_of, varied
+from ..text import in_currency
 from .labels import Labeller
-from .style import COLOURS, colour, drawing, number_ticks, png
+from .style import COLOURS, colour, drawing, number_ticks, plain, png
 
 _AXIS_NAMES = SWEPT | {"failure": "failure probability"}
 _MOST_PANEL_ROWS = 12
@@ -49,8 +49,10 @@ def sweep_figure(rows: Sequence[Solution]) -> Figure:
             for axes, key in zip(panels, across, strict=True):
                 _lines(axes, key, _groups(members, [other for other in across if other != key]))
                 axes.set_title(title)
-            panels[0].set_ylabel("objective" if averse else "expected cost")
+            panels[0].set_ylabel(_money_label("objective" if averse else "expected cost", rows))
         notes = []
+        if "hubs" in across and best_count(rows):
+            notes.append("A ring marks the best number of hubs, with their fixed costs.")
         if any(row.status not in _FINISHED for row in rows):
             notes.append("A hollow point is not proven optimal.")
         if len(shown) < len(facets):
@@ -72,8 +74,9 @@ def tradeoff_figure(rows: Sequence[Solution]) -> Figure:
             _line(axes, points, members, label, _shade(at, len(groups)))
             for point, row in zip(points, members, strict=True):
                 weights[point].append(row.settings["cvar_weight"])
-        axes.set(title="Mean against CVaR, by the weight of CVaR", xlabel="expected cost")
-        axes.set_ylabel(f"CVaR at {rows[0].problem.objective.alpha:g}")
+        axes.set(title="Mean against CVaR, by the weight of CVaR")
+        axes.set_xlabel(_money_label("expected cost", rows))
+        axes.set_ylabel(_money_label(f"CVaR at {rows[0].problem.objective.alpha:g}", rows))
         axes.margins(0.12)
         axes.xaxis.set_major_locator(MaxNLocator(6))
         _finish(axes, len(groups))
@@ -91,16 +94,30 @@ def tradeoff_figure(rows: Sequence[Solution]) -> Figure:
 def _groups(rows: Sequence[Solution], keys: Sequence[str]) -> dict[str, list[Solution]]:
     """The rows that agree on ``keys``, under a label that gives those settings."""
     groups = defaultdict(list)
-    for row in sorted(rows, key=lambda row: [row.settings[key] for key in keys]):
-        groups[", ".join(f"{SWEPT[key]} {row.settings[key]:g}" for key in keys)].append(row)
+    for row in sorted(rows, key=lambda row: [_place(row, key) for key in keys]):
+        groups[", ".join(f"{SWEPT[key]} {_shown(row.settings[key])}" for key in keys)].append(row)
     return groups
+
+
+def _place(row: Solution, key: str) -> float:
+    """A setting on its axis. A free number of hubs stands at the number that was chosen."""
+    return len(row.hubs) if key == "hubs" else float(row.settings[key])
+
+
+def _shown(setting: float | str) -> str:
+    return setting if isinstance(setting, str) else f"{setting:g}"
+
+
+def _money_label(label: str, rows: Sequence[Solution]) -> str:
+    return plain(in_currency(label, rows[0].problem.currency))
 
 
 def _lines(axes: Axes, key: str, groups: dict[str, list[Solution]]) -> None:
     for at, (label, members) in enumerate(groups.items()):
-        members = sorted(members, key=lambda row: row.settings[key])
-        points = [(row.settings[key], true_objective(row) or row.objective) for row in members]
-        _line(axes, points, members, label, _shade(at, len(groups)))
+        members, shade = sorted(members, key=lambda row: _place(row, key)), _shade(at, len(groups))
+        _line(axes, [(_place(row, key), value_of(row)) for row in members], members, label, shade)
+        if key == "hubs" and (best := best_count(members)):
+            axes.plot(len(best.hubs), value_of(best), "o", color=shade, mfc="none", markersize=13)
     axes.set_xlabel(_AXIS_NAMES[key])
     if key == "hubs":
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -120,6 +120,11 @@ class Job:
             ("gap", percent(relative_gap(outcome.objective, outcome.bound))),
             ("scenarios", drawn + self.problem.describe_failures()),
         ]
+        if self.problem.has_fixed_costs and self.source.is_ours:
+            fixed = self.problem.opening_cost(outcome.design)
+            rows.insert(3, ("fixed cost", amount(fixed, outcome.objective, digits=10)))
+        if self.problem.currency:
+            rows.append(("currency", self.problem.currency))
         if not self.source.is_ours:
             rows.append(("model", f"that of {self._cfg.module_name}"))
         return table(rows, "<<")

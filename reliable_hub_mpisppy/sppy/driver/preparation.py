@@ -83,6 +83,7 @@ def _checked(cfg: Any, request: Request, has_own_creator: bool) -> Given:
             raise InputError("--EF-mipgap and --rel-gap differ, and mean the same; give one.")
         cfg.EF_mipgap = None  # the gap is set in true costs, of which the solver sees only a part
     settings, problem = settings_from(given), problem_from(given)
+    _ = problem.first_stage  # refuses limits that conflict
     if settings.method != "lshaped":
         check_solver(settings.solver_name, needs_duals=settings.method == "lshaped-stock")
     if settings.sampling == "lhs" and (sequential or cfg.write_scenario_lp_mps_files_dir):
@@ -90,7 +91,7 @@ def _checked(cfg: Any, request: Request, has_own_creator: bool) -> Given:
     if base := cfg.get("solution_base_name"):
         check_writable(Path(base).parent, "--solution-base-name")
     if not sequential:
-        drop_idle(cfg, settings, hubs_may_cost=has_own_creator)
+        drop_idle(cfg, settings, hubs_may_cost=has_own_creator or problem.has_fixed_costs)
     _complete(cfg, request, settings)
     _check_solver_options(cfg)
     _check_needs(cfg)

@@ -13,7 +13,8 @@ from .. import upstream
 def load_routes(scenario: Any, problem: Problem, design: Design) -> None:
     """Send each flow by its best route."""
     collect, transfer, deliver = problem.legs
-    best = {pair: (problem.penalty, unserved) for pair, unserved in scenario.u.items()}
+    fallback = problem.route_costs.fallback
+    best = {(i, j): (fallback[i - 1, j - 1], share) for (i, j), share in scenario.u.items()}
     for share in (*scenario.x.values(), *scenario.u.values()):
         share.value = 0.0
     for (i, j, k, m), share in scenario.x.items():

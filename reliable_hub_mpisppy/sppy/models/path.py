@@ -8,8 +8,10 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from ...problem import Problem, Sample
+from ...problem import MeanCVaR, Problem, Sample
+from ...problem.arrays import Floats
 from .. import upstream
+from .first_stage import add_limits, hubs_model, weighted_hubs
 from .risk import Cost, add_scaled_cvar, add_true_cvar
 from .routes import routes_of
 from .scale import Scale, check_true_costs, true_unit
@@ -34,14 +36,15 @@ def path_model(
 
     ::
 
-        min   sum_ij w_ij (penalty u_ij + sum_km c_ijkm x_ijkm)
-        s.t.  sum_k z_k = p
+        min   sum_k f_k z_k + sum_ij w_ij (fallback_ij u_ij + sum_km c_ijkm x_ijkm)
+        s.t.  fewest <= sum_k z_k <= most,  and the site limits
               u_ij + sum_km x_ijkm = 1                      for each flow
               sum_m x_ijkm + sum_{m != k} x_ijmk <= z_k     for each flow and hub
 
-    x has only the routes that work in the scenario and can be a flow's best. Flows without any
-    are summed in ``stranded``. That is a variable held by its bounds, because the stock L-shaped
-    method miscounts a constant in the objective.
+    u is the share that ships direct or goes unserved, whichever is cheaper. x has only the routes
+    that work in the scenario and can be a flow's best. Flows without any are summed in
+    ``stranded``. That is a variable held by its bounds, because the stock L-shaped method
+    miscounts a constant in the objective.
     """
     if scale is None:
         check_true_costs(problem)
@@ -52,31 +55,26 @@ def path_model(
     ends = np.column_stack([routes.origin, routes.destination]) + 1
     paths = np.column_stack([ends[flow], routes.first[usable] + 1, routes.second[usable] + 1])
 
-    model = _first_stage(name, problem)
-    model.hub_count = pyo.Constraint(expr=_total(model.z.values()) == problem.hubs)
+    model = hubs_model(name, problem)
+    add_limits(model, problem.first_stage)
     model.x = pyo.Var(_index(paths, 4), within=pyo.NonNegativeReals)
     model.u = pyo.Var(_index(ends[served], 2), within=pyo.NonNegativeReals)
     _add_routing_constraints(model)
 
     shares = [*model.x.values(), *model.u.values()]
-    costs = np.concatenate(
-        [routes.volume[flow] * routes.cost[usable], routes.volume[served] * problem.penalty]
-    )
+    fallback = routes.volume * routes.fallback
+    costs = np.concatenate([routes.volume[flow] * routes.cost[usable], fallback[served]])
     if scale is not None:
         costs = np.minimum(costs / scale.unit, scale.cap[s])
     elif lost := float(np.delete(routes.volume, served).sum()):
         model.stranded = pyo.Var(bounds=(lost, lost), initialize=lost)
-        shares, costs = [*shares, model.stranded], np.append(costs, problem.penalty)
-    model.cost = Cost(
-        expr=LinearExpression(constant=0.0, linear_coefs=costs.tolist(), linear_vars=shares)
-    )
+        unit_cost = np.delete(fallback, served).sum() / lost
+        shares, costs = [*shares, model.stranded], np.append(costs, unit_cost)
     upstream.attach_root_node(model, 0.0, [model.z])
-    if problem.objective.averse and scale is None:
-        dearest = problem.penalty * float(problem.network.flows.sum())
-        add_true_cvar(model, problem.objective, dearest, true_unit(problem))
-    elif problem.objective.averse and scale is not None:
-        head_start, largest = float(scale.head_start[s]), float(costs.max(initial=0.0))
-        add_scaled_cvar(model, problem.objective, scale.top, head_start, largest)
+    if scale is None:
+        _add_true_objective(model, problem, costs, shares)
+    else:
+        _add_scaled_objective(model, problem.objective, costs, shares, scale, s)
     upstream.set_probability(model, float(sample.probability[s]))
     return model
 
@@ -90,7 +88,7 @@ def bundle_model(name: str, names: list[str], creator: Callable[[str], Any]) -> 
 
 def light_model(name: str, problem: Problem) -> pyo.ConcreteModel:
     """The first stage alone. It has no costs, so it is fit for the tuned method only."""
-    model = _first_stage(name, problem)
+    model = hubs_model(name, problem)
     model.cost = pyo.Objective(expr=0.0)
     upstream.attach_root_node(model, 0.0, [model.z])
     if problem.objective.averse:
@@ -104,14 +102,33 @@ def load_first_stage(scenario: Any, point: Sequence[float]) -> None:
         variable.set_value(value, skip_validation=True)
 
 
-def _first_stage(name: str, problem: Problem) -> pyo.ConcreteModel:
-    model = pyo.ConcreteModel(name)
-    model.z = pyo.Var(range(1, len(problem.network) + 1), within=pyo.Binary)
-    for k in problem.forced:
-        model.z[k + 1].setlb(1)
-    for k in set(range(len(problem.network))) - set(problem.candidates):
-        model.z[k + 1].setub(0)
-    return model
+def _add_true_objective(model: Any, problem: Problem, costs: Floats, shares: list[Any]) -> None:
+    objective, sites = problem.objective, list(problem.candidates)
+    priced = [k for k in sites if problem.fixed_costs[k]]
+    costs = np.append(costs, problem.fixed_costs[priced])
+    weight = 1.0 if objective.averse else objective.mean_weight
+    model.cost = Cost(expr=_priced(weight * costs, [*shares, *(model.z[k + 1] for k in priced)]))
+    if objective.averse:
+        dearest = problem.route_costs.cost_without_hubs + problem.opening_cost(problem.candidates)
+        add_true_cvar(model, objective, dearest, true_unit(problem))
+
+
+def _add_scaled_objective(
+    model: Any, objective: MeanCVaR, costs: Floats, shares: list[Any], scale: Scale, s: int
+) -> None:
+    """Fixed costs are the same in every scenario, so they need no place in the row of CVaR."""
+    weight = 1.0 if objective.averse else objective.mean_weight
+    model.cost = Cost(expr=_priced(weight * costs, shares))
+    if objective.averse:
+        head_start, largest = float(scale.head_start[s]), float(costs.max(initial=0.0))
+        add_scaled_cvar(model, objective, scale.top, head_start, largest)
+    if scale.opening.any():
+        whole = upstream.objective_of(model)
+        whole.set_value(whole.expr + weighted_hubs(model, scale.opening))
+
+
+def _priced(costs: Floats, variables: list[Any]) -> LinearExpression:
+    return LinearExpression(constant=0.0, linear_coefs=costs.tolist(), linear_vars=variables)
 
 
 def _add_routing_constraints(model: pyo.ConcreteModel) -> None:

@@ -15,12 +15,14 @@ _SAMPLED_FLOWS = 300  # enough to tell a model's size within a few percent
 class RouteList:
     """Route r takes flow ``flow[r]`` through hubs ``first[r]`` and ``second[r]`` at ``cost[r]``.
 
-    Flow f sends ``volume[f]`` from ``origin[f]`` to ``destination[f]``. Routes are sorted by flow.
+    Flow f sends ``volume[f]`` from ``origin[f]`` to ``destination[f]``, and without a route
+    pays ``fallback[f]`` a unit. Routes are sorted by flow.
     """
 
     origin: Ints
     destination: Ints
     volume: Floats
+    fallback: Floats
     flow: Ints
     first: Ints
     second: Ints
@@ -44,36 +46,40 @@ class RouteList:
 def routes_of(problem: Problem) -> RouteList:
     """The routes of the problem's flows, without those that can never be best."""
     origin, destination = np.nonzero(problem.network.flows)
+    sites = np.array(problem.candidates)
     parts = [(np.zeros(0, np.int64),) * 3 + (np.zeros(0),)]
     for f, (i, j) in enumerate(zip(origin.tolist(), destination.tolist(), strict=True)):
-        costs, useful = _useful_routes(problem, i, j)
-        first, second = np.nonzero(useful)
+        costs, useful = _useful_routes(problem, sites, i, j)
+        first, second = sites[np.array(np.nonzero(useful))]
         parts.append((np.full(len(first), f), first, second, costs[useful]))
     flow, first, second, cost = (np.concatenate(column) for column in zip(*parts, strict=True))
     volume = problem.network.flows[origin, destination]
-    return RouteList(origin, destination, volume, flow, first, second, cost)
+    fallback = problem.route_costs.fallback[origin, destination]
+    return RouteList(origin, destination, volume, fallback, flow, first, second, cost)
 
 
 def estimated_routes(problem: Problem, sample: Sample) -> int:
     """About how many routes the models of all these scenarios hold, without listing them."""
     flows = np.argwhere(problem.network.flows)
     some = np.random.default_rng(0).permutation(flows)[:_SAMPLED_FLOWS]
-    up = (~sample.down).astype(np.float64)
+    sites = np.array(problem.candidates)
+    up = (~sample.down[:, sites]).astype(np.float64)
     both_up = up.T @ up
-    found = sum(both_up[_useful_routes(problem, i, j)[1]].sum() for i, j in some)
+    found = sum(both_up[_useful_routes(problem, sites, i, j)[1]].sum() for i, j in some)
     return round(found * len(flows) / max(len(some), 1))
 
 
-def _useful_routes(problem: Problem, i: int, j: int) -> tuple[Floats, Flags]:
-    """The unit cost from i to j through each pair of hubs, and which pairs can be the best.
+def _useful_routes(problem: Problem, sites: Ints, i: int, j: int) -> tuple[Floats, Flags]:
+    """The unit cost from i to j through each pair of ``sites``, and which pairs can be the best.
 
     Whenever k to m works, so do k alone, m alone and m to k. So it must beat all three.
     """
     collect, transfer, deliver = problem.legs
-    costs = collect[i, :, None] + transfer + deliver[None, :, j]
+    costs = collect[i, sites, None] + transfer[np.ix_(sites, sites)] + deliver[sites, j]
     alone, nodes = costs.diagonal(), np.arange(len(costs))
     beats_reverse = (costs < costs.T) | ((costs == costs.T) & (nodes[:, None] < nodes))
-    useful = beats_reverse & (costs < np.minimum.outer(alone, alone)) & (problem.hubs > 1)
+    useful = (
+        beats_reverse & (costs < np.minimum.outer(alone, alone)) & (problem.first_stage.most > 1)
+    )
     np.fill_diagonal(useful, True)
-    allowed = np.isin(nodes, problem.candidates)
-    return costs, useful & np.outer(allowed, allowed) & (costs < problem.penalty)
+    return costs, useful & (costs < problem.route_costs.fallback[i, j])

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
+import numpy as np
+
 from ...problem import Design, Problem, Sample
 from ...problem.arrays import Floats
 from ...runtime.monitor import SolveMonitor
@@ -67,7 +69,6 @@ class PathModels:
         self.problem, self.sample, self.processors = problem, sample, processors
         self.names, self.probability = scenario_names(len(sample)), sample.probability
         self.hub_places: Sequence[int] = range(len(problem.network))
-        self.hubs_cost = False
         self._costing = SampleCosting(problem, sample)
         self._stranded, floor = least_costs(problem, sample)
         self.unavoidable = problem.objective.value(self._stranded, sample.probability)
@@ -82,8 +83,10 @@ class PathModels:
         """Scale the costs for designs about as good as one of the value ``known``."""
         self._scaled_for = known
         self.scale = Scale.fit(self.problem, self.sample, self._stranded, known)
-        dearest = self.problem.penalty * float(self.problem.network.flows.max()) / self.scale.unit
-        self.largest_cost = min(dearest, float(self.scale.cap.max()))
+        costs, opening = self.problem.route_costs, float(self.scale.opening.max())
+        dearest = float((costs.flows * costs.fallback).max()) / self.scale.unit
+        self.largest_cost = max(min(dearest, float(self.scale.cap.max())), opening)
+        self.hubs_cost = opening > 0
 
     def build(self, s: int) -> Any:
         return path_model(self.names[s], self.problem, self.sample, s, self.scale)
@@ -92,9 +95,8 @@ class PathModels:
         return self._costing.value(design)
 
     def designs_near(self, point: FirstStageValues) -> list[Design]:
-        problem = self.problem
-        ranked = sorted(problem.candidates, key=lambda k: (k not in problem.forced, -point[k]))
-        return [tuple(sorted(ranked[: problem.hubs]))]
+        z = np.array(point[: len(self.hub_places)], dtype=np.float64)
+        return [self.problem.first_stage.nearest(np.nan_to_num(z))]
 
     def outgrown(self, value: float) -> bool:
         return value - self.unavoidable < 0.6 * (self._scaled_for - self.unavoidable)
@@ -118,7 +120,7 @@ def first_stage_of(problem: Problem, sample: Sample, design: Design) -> list[flo
     """z, and under CVaR the threshold at its best, which is the value-at-risk."""
     point = [float(k in design) for k in range(len(problem.network))]
     if problem.objective.averse:
-        costs = SampleCosting(problem, sample).costs(design)[0]
+        costs = SampleCosting(problem, sample).costs(design)
         point.append(problem.objective.value_at_risk(costs, sample.probability))
     return point
 

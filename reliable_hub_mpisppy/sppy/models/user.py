@@ -302,7 +302,8 @@ def _move_to_second_stage(model: Any, objective: Any) -> None:
     if max((abs(cost) for cost, _ in costs.terms), default=0.0) > _WIDEST_FOR_CUTS * TARGET:
         raise InputError(
             f"Some costs in {model.name} are over {_WIDEST_FOR_CUTS:,} times its usual total, too "
-            "much for the stock L-shaped method's cuts; give a smaller --penalty, or use --EF."
+            "much for the stock L-shaped method's cuts; lower the largest, such as --penalty, "
+            "or use --EF."
         )
     early = sum(cost * variable for cost, variable in costs.terms if variable in first)
     late = pyo.quicksum(cost * variable for cost, variable in costs.terms if variable not in first)

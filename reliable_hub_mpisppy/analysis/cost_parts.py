@@ -1,0 +1,65 @@
+"""What a design's cost is made of."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..problem import Problem
+from ..problem.arrays import Floats
+from ..problem.sampling import all_scenarios
+from .damage import Damage
+from .record import Record
+from .routing import Routing
+
+_WORK = 3e7  # outages x hubs x flows, all routed one by one: under a second
+_LEAST_FLOWS = 4_000  # fewer are routed no faster
+
+
+@dataclass(frozen=True)
+class CostParts(Record):
+    """They sum to the figure that ``of`` names. ``transport`` is that of the legs through hubs."""
+
+    of: Literal["expected_cost", "cost_all_up"]
+    fixed: float
+    transport: float
+    handling: float
+    direct: float
+    penalty: float
+
+
+def has_parts(problem: Problem) -> bool:
+    """Whether there are costs besides transport and the penalty."""
+    handled = bool(problem.tariff.handling.any())
+    return problem.has_fixed_costs or handled or problem.direct is not None
+
+
+def expected_parts(problem: Problem, intact: Routing) -> CostParts:
+    """Those of the expected cost if the outages are few, and else of the cost with nothing down."""
+    design = intact.design
+    most = int(_WORK / (len(design) * (intact.first.size + _LEAST_FLOWS)))
+    every = all_scenarios(problem.hazards.among(design), max(most, 1))
+    if every is None:
+        return CostParts("cost_all_up", intact.fixed_cost, *_paid(problem, intact).tolist())
+    hubs, mean = np.array(design), np.zeros(4)
+    for s, probability in enumerate(every.probability):
+        links = [] if every.severed is None else hubs[np.argwhere(every.severed[s])].tolist()
+        damage = Damage(tuple(hubs[every.down[s]].tolist()), tuple(map(tuple, links)))
+        mean += probability * _paid(problem, Routing(problem, design, damage))
+    return CostParts("expected_cost", intact.fixed_cost, *mean.tolist())
+
+
+def outage_parts(problem: Problem, routing: Routing) -> CostParts:
+    """Those of the one outage that a result stands for."""
+    return CostParts("expected_cost", routing.fixed_cost, *_paid(problem, routing).tolist())
+
+
+def _paid(problem: Problem, routing: Routing) -> Floats:
+    """For transport, handling, direct shipping and the penalty."""
+    by_hubs, direct, penalty = (
+        (flows * routing.unit_cost).sum()
+        for flows in (routing.by_hubs, routing.direct, routing.unserved)
+    )
+    rates = problem.tariff.handling
+    handling = routing.carried @ rates if rates.any() else 0.0
+    return np.array([max(by_hubs - handling, 0.0), handling, direct, penalty])

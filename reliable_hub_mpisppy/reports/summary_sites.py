@@ -1,0 +1,111 @@
+"""The summary's lines on sites, limits, the parts of the cost and today's hubs.
+
+A problem that has none of these gets none.
+"""
+
+from collections.abc import Iterator
+
+from ..analysis.report import Report
+from ..problem import Problem
+from ..problem.sites.demands import broken_by
+from ..problem.sites.hub_count import count_text
+from .text import amount, counted, decimals, money, names, percent, table
+
+Rows = Iterator[tuple[str, str]]
+
+_SHOWN_LIMITS = 6
+_PARTS = {
+    "fixed": "Fixed",
+    "transport": "Transport",
+    "handling": "Handling",
+    "direct": "Direct shipping",
+    "penalty": "Penalty",
+}
+
+
+def tariff_terms(problem: Problem) -> Iterator[str]:
+    """The terms that were added to the three legs and the penalty."""
+    if problem.rate != 1:
+        yield f"rate {problem.rate:,.7g}"
+    if problem.direct is not None:
+        yield f"direct {problem.direct:g}"
+    if problem.service_distance is not None:
+        yield f"service distance {problem.service_distance:,.7g}"
+
+
+def asked(report: Report) -> Rows:
+    """The sites, the number of hubs and the limits, and those that evaluated hubs break."""
+    problem, words = report.problem, []
+    if problem.sites is not None:
+        words.append(f"{len(problem.site_nodes):,} in the table")
+    if not isinstance(problem.hubs, int):
+        count = "any number" if problem.hubs == "any" else count_text(problem.hubs)
+        words.append(f"{counted(len(report.hubs), 'hub')} chosen, where {count} may open")
+    if words:
+        yield "Sites", "; ".join(words)
+    limits = [limit.describe(problem.network) for limit in problem.limits]
+    if problem.max_moves is not None:
+        limits.insert(0, f"at most {problem.max_moves} of today's hubs may close")
+    if problem.budget is not None:
+        limits.insert(0, f"fixed costs of at most {problem.budget:,.12g}{_unit(problem)}")
+    yield from _listed("Limits", limits)
+    if report.status == "evaluated":
+        yield from _listed("Not met", broken_by(problem, report.design))
+
+
+def _listed(label: str, lines: list[str]) -> Rows:
+    if len(lines) > _SHOWN_LIMITS + 1:
+        lines = [*lines[:_SHOWN_LIMITS], f"... and {len(lines) - _SHOWN_LIMITS:,} more"]
+    for at, line in enumerate(lines):
+        yield "" if at else label, line
+
+
+def _unit(problem: Problem) -> str:
+    return f" {problem.currency}" if problem.currency else ""
+
+
+def parts_table(report: Report, label_width: int) -> str:
+    """The parts of the cost. The largest takes up the rounding, so that they add up as shown."""
+    problem, parts = report.problem, report.cost_parts
+    if parts is None:
+        return ""
+    absent = {
+        "fixed": not problem.has_fixed_costs,
+        "handling": not problem.tariff.handling.any(),
+        "direct": problem.direct is None,
+    }
+    values = {key: float(parts[key]) for key in _PARTS if not absent.get(key)}
+    total = sum(values.values())
+    shown, places = dict(values), decimals(total)
+    if places is not None:
+        shown = {key: round(value, places) for key, value in values.items()}
+        shown[max(values, key=values.__getitem__)] += round(total, places) - sum(shown.values())
+    heading = "Expected" if parts.of == "expected_cost" else "With nothing down"
+    heading = heading if report.down is None else "In this outage"
+    rows = [["Part of the cost".ljust(label_width), heading, "Share"]]
+    for key, value in values.items():
+        cost = amount(shown[key], total) + _unit(problem)
+        rows.append([_PARTS[key], cost, percent(value / (total or 1.0))])
+    return table(rows, "<>>")
+
+
+def beside_present(report: Report) -> Rows:
+    """What today's hubs cost, and what changes."""
+    if (today := report.present) is None:
+        return
+    if not (today.opened or today.closed):
+        yield "Today's hubs", "the same hubs"
+        return
+    problem, line = report.problem, names(today.hubs)
+    if today.objective is not None:
+        plain = not problem.objective.averse and problem.objective.mean_weight == 1
+        measure = "cost" if report.down is not None else "expected cost" if plain else "objective"
+        line += f"; {measure} {money(today.objective, problem.currency)}"
+    yield "Today's hubs", line
+    moves = (("open", today.opened), ("close", today.closed))
+    line = " and ".join(f"{verb} {names(hubs)}" for verb, hubs in moves if hubs)
+    if today.saving is not None:
+        share = f" ({percent(abs(today.saving) / today.objective)})" if today.objective else ""
+        change = money(abs(today.saving), problem.currency, digits=4) + share
+        line += f": saves {change}" if today.saving >= 0 else f": costs {change} more"
+    yield "The change", line
