@@ -6,13 +6,15 @@ from functools import cache
 import pytest
 
 from tests import truth
-from tests.cases import indices, odd_case
+from tests.cases import described, indices
 from tests.commands import ROOT, python
 from tests.sppy.checking import assert_sound, outcomes_of
 
 MIXED = ["nodes", "regions", "links"]
 SAA = {"method": "saa", "num_scens": 6, "evaluation_scens": 300}
 FEW = {"seed": 5, "failures": ["nodes"], "nodes": 4, "hubs": 2}
+SITES = {"failures": ["nodes"], "nodes": 8, "hubs": 3, "penalty": 400, "sites": True}
+MIXED_SITES = SITES | {"failures": MIXED, "nodes": 6, "hubs": 2, "averse": True}
 JOBS = {
     "saa": ({"seed": 1, "failures": ["nodes"], "nodes": 8, "hubs": 3}, SAA | {"replications": 5}),
     "saa, two replications, CVaR": (
@@ -34,6 +36,12 @@ JOBS = {
         {"seed": 8, "failures": ["nodes"], "nodes": 11, "hubs": 11, "averse": True},
         {"method": "exact"},
     ),
+    "exact, fixed costs and moves": (SITES | {"seed": 49}, {"method": "exact"}),
+    "exact, limits": (SITES | {"seed": 45}, {"method": "exact"}),
+    "exact, direct and CVaR": (MIXED_SITES | {"seed": 18}, {"method": "exact"}),
+    "lshaped, budget": (SITES | {"seed": 48}, {"method": "lshaped", "num_scens": 8}),
+    "lshaped, sites and CVaR": (MIXED_SITES | {"seed": 21}, {"method": "lshaped", "num_scens": 8}),
+    "saa, any number of hubs": (SITES | {"seed": 9}, SAA | {"replications": 4}),
     "ef": (FEW, {"method": "ef", "num_scens": 5}),
     "lshaped-stock, two scenarios": (FEW, {"method": "lshaped-stock", "num_scens": 2}),
     "ph": (FEW, {"method": "ph", "num_scens": 5, "max_iterations": 3}),
@@ -55,7 +63,7 @@ def answers(ranks):
 
 def test_one_rank_agrees_with_enumeration():
     for name, answer in answers(1).items():
-        case, settings = odd_case(**JOBS[name][0]), JOBS[name][1]
+        case, settings = described(**JOBS[name][0]), JOBS[name][1]
         if settings["method"] == "saa":
             assert answer["objective"] == pytest.approx(truth.value(case, indices(answer["hubs"])))
             assert len(answer["saa"]["values"]) == settings["replications"]
