@@ -22,8 +22,10 @@ if TYPE_CHECKING:
         Problem,
         Regions,
         Scenarios,
+        SiteLimit,
+        Sites,
     )
-    from .readers import read_network, read_regions, read_scenarios
+    from .readers import read_limits, read_network, read_regions, read_scenarios, read_sites
 
 __all__ = [
     "Bernoulli",
@@ -38,12 +40,16 @@ __all__ = [
     "Regions",
     "Result",
     "Scenarios",
+    "SiteLimit",
+    "Sites",
     "__version__",
     "compare",
     "evaluate",
+    "read_limits",
     "read_network",
     "read_regions",
     "read_scenarios",
+    "read_sites",
     "solve",
 ]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Iterable
 from dataclasses import fields
@@ -19,6 +20,8 @@ from .methods.settings import Settings, with_method
 from .problem import InputError, Problem, Solution
 from .problem.checks import suggestion
 from .problem.network import Names
+from .problem.sites.demands import broken_by
+from .problem.sites.hub_count import count_text
 from .readers.stored_result import named_design
 from .reports import folder
 from .reports.files import RESULT_FILES, OutputFolder
@@ -31,6 +34,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FOR_REPORTS = ("seed", "confidence")  # whatever the method, a result's EVPI may use these
+
+_log = logging.getLogger(__name__)
 
 
 class Result(Report):
@@ -89,6 +94,7 @@ def solve(
 
     Under ``mpiexec`` every rank must make the call, and every rank gets the result.
     """
+    _ = problem.first_stage  # every rank refuses limits that conflict, before any work
     settings = with_method(problem, _settings("solve", locals(), unknown))
     wishes, processors = report_settings(evpi, extra_time), Processors.world(settings.threads)
     if processors.leader:
@@ -128,6 +134,7 @@ def compare(
     if "method" in unknown:
         raise InputError("compare has no option 'method'. Did you mean 'methods'?")
     shared = _settings("compare", locals(), unknown)
+    _ = problem.first_stage
     runs, processors = comparison.variants(methods, shared), Processors.world(shared.threads)
     if processors.leader:
         warn_of_ignored(shared, runs.values(), also_used=_FOR_REPORTS)
@@ -156,16 +163,25 @@ def evaluate(
     seed: int = Settings.seed,
     threads: int = 1,
 ) -> Result:
-    """Cost the named ``hubs`` (by default the problem's ``open``), a result's or a result.json's.
+    """Cost the named ``hubs``, a result's or a result.json's.
+
+    By default they are the problem's ``open``, or else its ``present``. Hubs that break its limits
+    or the sites' statuses are costed too, with a warning.
 
     The cost is over the problem's failure model, or else in the one outage ``down``, which names
     nodes, and links as ``"A<->B"`` or as pairs.
     """
     network, checked = problem.network, Settings(seed=seed, threads=threads)
     wishes = report_settings(evpi, extra_time) | {"seed": checked.seed, "threads": checked.threads}
-    names = hubs.hubs if isinstance(hubs, Solution) else problem.open if hubs is None else hubs
-    design, _ = named_design(names, network)
+    hubs = (problem.open or problem.present) if hubs is None else hubs
+    design, _ = named_design(hubs.hubs if isinstance(hubs, Solution) else hubs, network)
+    asked = problem.hubs
     problem = problem.changed(hubs=len(design), open=network.named(design))
+    broken = broken_by(problem, design)
+    if isinstance(asked, tuple) and not asked[0] <= len(design) <= asked[1]:
+        broken.insert(0, f"--hubs {count_text(asked)}")
+    if broken:
+        _log.warning("warning: These hubs do not meet %s.", "; ".join(broken))
     if down is not None:
         if evpi:
             raise InputError("--evpi needs a failure model, and --down is one outage; drop one.")

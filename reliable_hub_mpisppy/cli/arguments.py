@@ -61,7 +61,7 @@ class _Store(argparse.Action):
 
     def __call__(self, _parser: Any, namespace: Any, text: Any, _flag: Any = None) -> None:
         earlier = getattr(namespace, self.dest, None)
-        is_list = self.dest in ("open", "closed", "down") and earlier is not None
+        is_list = self.dest in ("open", "closed", "present", "down") and earlier is not None
         setattr(namespace, self.dest, f"{earlier}|{text}" if is_list else text)
 
 

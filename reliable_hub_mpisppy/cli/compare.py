@@ -27,6 +27,7 @@ def run(given: Given, processors: Processors) -> None:
     settings = settings_from(given)
     runs = variants(given.get("methods", DEFAULT_METHODS), settings)
     problem = problem_from(given)
+    _ = problem.first_stage  # every rank refuses limits that conflict, before any work
     folder = output_folder(given, processors, _FILES)
     warn_of_ignored(settings, runs.values(), given=given)
     with Progress(given.get("quiet", False)) as progress:

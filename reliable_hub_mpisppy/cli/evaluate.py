@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 from ..options.declared import OPTIONS, PROBLEM_GROUPS, Given, Option
-from ..options.loading import network_from, problem_from, source_settings
+from ..options.loading import inputs_from, problem_from, source_settings
 from ..problem import InputError
 from ..readers.stored_result import named_design
 from ..reports.files import RESULT_FILES
@@ -12,9 +12,14 @@ from ..runtime.processors import Processors
 from .arguments import Command
 from .output import output_folder, present
 
+# A result that lacks one of these was made with the value here.
+_NEWER_SETTINGS = {"rate": 1.0} | dict.fromkeys(
+    ("sites", "fixed_cost", "handling_cost", "direct", "service_distance")
+)
 # The settings that change what a design costs.
 _COST_SETTINGS = (
     *("first", "normalize", "distance_scale", "alpha", "collection", "distribution", "penalty"),
+    *_NEWER_SETTINGS,
     "cvar_weight",
     "failure_model",
 )
@@ -26,24 +31,35 @@ _log = logging.getLogger(__name__)
 def run(given: Given, processors: Processors) -> None:
     if (path := given.get("network", "")).endswith("result.json"):
         raise InputError(f"{path} holds no network; name the network, and add --open {path}.")
-    network = network_from(given)
-    design, stored = named_design(given.get("open", ()), network)
-    if given.get("hubs", len(design)) != len(design):
-        raise InputError(
-            f"--open names {len(design)} hubs, but --hubs is {given['hubs']}; drop --hubs."
-        )
-    problem = problem_from(given | {"hubs": len(design), "open": network.named(design)}, network)
+    inputs = inputs_from(given)
+    network, by = (
+        inputs.network,
+        "present" if "open" not in given and "present" in given else "open",
+    )
+    names = network.named(network.indices(given[by], "--present")) if by == "present" else None
+    design, stored = named_design(names or given.get("open", ()), network)
+    count = given.get("hubs", len(design))
+    if isinstance(count, int) and count != len(design):
+        if by == "open":
+            raise InputError(
+                f"--open names {len(design)} hubs, but --hubs is {count}; drop --hubs."
+            )
+        count = len(design)  # the number is that of a new design
+    problem = problem_from(given | {"hubs": count, "open": ()}, inputs)
     folder = output_folder(given, processors, RESULT_FILES)
     from ..api import evaluate  # brings numba
 
     wishes = {name: given[name] for name in _WISHES if name in given}
-    result = evaluate(problem, threads=given.get("threads", processors.threads), **wishes)
-    _note_differences(stored, source_settings(given) | result.settings, given["open"])
+    threads = given.get("threads", processors.threads)
+    result = evaluate(problem, network.named(design), threads=threads, **wishes)
+    if stored:
+        _note_differences(stored, source_settings(given) | result.settings, given["open"])
     present(result, given, processors, folder)
 
 
 def _note_differences(stored: dict[str, Any], used: dict[str, Any], path: str) -> None:
     """A result.json gives only the hubs, so a user may have left out options by mistake."""
+    stored, used = _NEWER_SETTINGS | stored, _NEWER_SETTINGS | used
     keys = _COST_SETTINGS if used["down"] is None else _COST_SETTINGS[:-2]
     changes = [
         f"{key} was {stored[key]!r} and is now {used[key]!r}"
@@ -59,7 +75,7 @@ COMMAND = Command(
     [*PROBLEM_GROUPS, "report", "output"],
     run,
     own=[
-        Option("open", "A,B", str, "the hubs of the design, or a result.json that holds them"),
+        Option("open", "A,B", str, "the hubs, or a result.json with them (default: --present)"),
         Option("down", "A,B", str, "cost this one outage of nodes, and of links as 'A<->B'"),
         OPTIONS["seed"],
         OPTIONS["threads"],

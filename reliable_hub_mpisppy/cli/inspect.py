@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..options.declared import PROBLEM_GROUPS, Given
-from ..options.loading import adjusted, context_from, failures_from, problem_from, reading_from
+from ..options.loading import Inputs, context_from, failures_from, problem_from, read_inputs
 from ..problem import Network, Problem
 from ..problem.arrays import Floats
 from ..problem.failures.unstated import Unstated
@@ -18,26 +18,34 @@ from .arguments import Command
 from .output import print_json, print_text
 
 _SHOWN_NAMES = 8
+_SITE_NUMBERS = ("fixed_cost", "handling_cost", "capacity", "failure")
 
 
 def run(given: Given, processors: Processors) -> None:
     with context_from(given).logged(warnings=given.get("json", False)) as context:
-        reading = reading_from(given, context)
-        network = adjusted(reading.network, given)
+        inputs = read_inputs(given, context)
+        reading, network = inputs.reading, inputs.network
         failing = Problem(network, 1, failures=failures_from(given, network, context))
     # The files of failures have been read, and the penalty does not depend on them.
     model = {name: given[name] for name in given.keys() - {"scenarios", "regions"}}
-    hubs = given.get("hubs", len(network.indices(given.get("open", ()), "--open")) or 1)
+    # Capacities are shown as they were read, though a solve would refuse them.
+    problem = problem_from({"hubs": "any"} | model | {"capacity": np.inf}, inputs)
+    try:
+        _ = problem.first_stage
+    except InputError as conflict:
+        context.warnings.append(str(conflict))
     facts = {
         "nodes": len(network),
         "names": list(network.names),
-        "tables": _tables(reading.parts, given),
+        "tables": _tables(inputs, given),
         "changes": _changes(given, len(reading.network)),
         "flows": _flows(network.flows),
         "distances": _distances(network.distances) | {"unit": _unit(reading.parts, given)},
         "positions": _positions(network),
         "parameters": {k: v for k, v in asdict(network.parameters).items() if v is not None},
-        "penalty": problem_from(model | {"hubs": hubs}, network).penalty,
+        "penalty": problem.penalty,
+        "sites": _sites(inputs),
+        "limits": [limit.describe(network) for limit in inputs.limits],
         "failures": None if failing.failures == (Unstated(),) else failing.describe_failures(),
         "guesses": context.guesses,
         "warnings": context.warnings,
@@ -48,7 +56,8 @@ def run(given: Given, processors: Processors) -> None:
         print_text(_summary(facts))
 
 
-def _tables(parts: Parts, given: Given) -> dict[str, dict[str, str]]:
+def _tables(inputs: Inputs, given: Given) -> dict[str, dict[str, str]]:
+    parts = inputs.reading.parts
     found = {"flows": parts.flows, "distances": parts.distances, "nodes": parts.nodes}
     tables = {k: {"source": p.source, "layout": p.layout} for k, p in found.items() if p}
     if parts.nodes and not parts.distances:
@@ -56,10 +65,45 @@ def _tables(parts: Parts, given: Given) -> dict[str, dict[str, str]]:
             "great circles from lat, lon" if parts.nodes.geographic else "straight lines from x, y"
         )
         tables["distances"] = {"source": parts.nodes.source, "layout": how}
-    for kind in ("scenarios", "regions"):
+    if inputs.site_rows:
+        tables["sites"] = {"source": inputs.site_rows.source, "layout": inputs.site_rows.layout}
+    for kind in ("limits", "scenarios", "regions"):
         if kind in given:
             tables[kind] = {"source": given[kind], "layout": "a row for each"}
     return tables
+
+
+def _sites(inputs: Inputs) -> list[dict[str, Any]] | None:
+    """The table's rows, with None for what it leaves open."""
+    if (sites := inputs.sites) is None:
+        return None
+    network = inputs.network
+    has_flows = network.flows.any(axis=0) | network.flows.any(axis=1)
+    rows: list[dict[str, Any]] = [
+        {"name": name, "status": status, "has_flows": bool(has_flows[network.index[name]])}
+        for name, status in zip(
+            sites.names, sites.status or ["candidate"] * len(sites), strict=True
+        )
+    ]
+    for key in _SITE_NUMBERS:
+        values = getattr(sites, key)
+        for k, row in enumerate(rows):
+            row[key] = float(values[k]) if values is not None and np.isfinite(values[k]) else None
+    return rows
+
+
+def _sites_line(rows: list[dict[str, Any]]) -> str:
+    def some(names: list[str]) -> str:
+        return text.names(names[:_SHOWN_NAMES]) + ", ..." * (len(names) > _SHOWN_NAMES)
+
+    groups = {s: [row["name"] for row in rows if row["status"] == s] for s in ("open", "closed")}
+    groups["without flows"] = [row["name"] for row in rows if not row["has_flows"]]
+    spans = {key: [row[key] for row in rows if row[key] is not None] for key in _SITE_NUMBERS}
+    return _phrases(
+        f"{len(rows):,}",
+        *(f"{k.replace('_', ' ')} {min(v):,.12g} to {max(v):,.12g}" for k, v in spans.items() if v),
+        *(f"{label}: {some(names)}" for label, names in groups.items() if names),
+    )
 
 
 def _changes(given: Given, nodes: int) -> list[str]:
@@ -127,6 +171,7 @@ def _summary(facts: dict[str, Any]) -> str:
             d["shortcut_share"] and "some detours are shorter than the direct leg",
         ),
         "Positions": facts["positions"],
+        "Sites": facts["sites"] and _sites_line(facts["sites"]),
         "File states": ", ".join(f"{k} {v:g}" for k, v in facts["parameters"].items()),
         "Penalty": f"{facts['penalty']:,.7g} for each unit of unserved flow",
         "Failures": facts["failures"] or "none are given",
@@ -136,7 +181,7 @@ def _summary(facts: dict[str, Any]) -> str:
         f"Read\n{text.table(tables, '<<<')}",
         text.table([(label, line) for label, line in lines.items() if line], "<<"),
     ]
-    for title in ("guesses", "warnings"):
+    for title in ["limits"] * bool(facts["limits"]) + ["guesses", "warnings"]:
         notes = [f"  {text.printable(note)}" for note in facts[title]] or ["  none"]
         blocks.append("\n".join([title.capitalize(), *notes]))
     return "\n\n".join(blocks)

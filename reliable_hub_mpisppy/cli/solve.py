@@ -16,6 +16,7 @@ from .progress import Progress
 
 def run(given: Given, processors: Processors) -> None:
     settings, problem = settings_from(given), problem_from(given)
+    _ = problem.first_stage  # every rank refuses limits that conflict, before any work
     folder = output_folder(given, processors, RESULT_FILES)
     settings = with_method(problem, settings)
     for_reports = ("seed", "confidence") if given.get("evpi") else ("seed",)

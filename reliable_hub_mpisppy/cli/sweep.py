@@ -4,16 +4,15 @@ import logging
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import Any
 
 from ..methods.ignored import warn_of_ignored
 from ..methods.settings import Settings, with_method
 from ..options.declared import METHOD_GROUPS, OPTIONS, PROBLEM_GROUPS, Given, Option, settings_from
-from ..options.loading import network_from, problem_from
 from ..problem import InputError, Problem, Solution
+from ..problem.sites.hub_count import count_text
 from ..reports.files import SWEEP_FILES, OutputFolder
-from ..reports.sweep import SWEPT, sweep_table, write_tables
+from ..reports.sweep import sweep_table, write_tables
 from ..reports.unserved import warn_of_unserved
 from ..runtime import interrupts
 from ..runtime.monitor import SolveMonitor
@@ -21,15 +20,14 @@ from ..runtime.processors import Processors
 from .arguments import Command
 from .output import on_leader, output_folder, print_json, print_text, with_sources
 from .progress import Progress
+from .sweep_rows import planned_rows
 
 _log = logging.getLogger(__name__)
 
 
 def run(given: Given, processors: Processors) -> None:
-    settings, network = settings_from(given), network_from(given)
-    keys = [key for key in SWEPT if key in given]
-    grid = [dict(zip(keys, values, strict=True)) for values in product(*(given[k] for k in keys))]
-    problems = [problem_from(given | point, network) for point in grid]
+    settings = settings_from(given)
+    grid, problems, unmet = planned_rows(given)
     folder = output_folder(given, processors, SWEEP_FILES)
     warn_of_ignored(settings, [with_method(one, settings) for one in problems], given=given)
     rows: list[Solution] = []
@@ -58,8 +56,11 @@ def run(given: Given, processors: Processors) -> None:
                 break
     if not rows:
         raise refusals[0][1] if refusals else KeyboardInterrupt
-    for point, refusal in refusals:
-        where = ", ".join(f"{OPTIONS[key].flag} {value:g}" for key, value in point.items())
+    for point, refusal in [*unmet, *refusals]:
+        where = ", ".join(
+            f"{OPTIONS[key].flag} {count_text(value) if key == 'hubs' else format(value, 'g')}"
+            for key, value in point.items()
+        )
         _log.warning("There is no row for %s: %s", where, refusal)
     if len(rows) + len(refusals) < len(problems):
         _log.warning("Interrupted after %d of %d rows.", len(rows), len(problems))
@@ -136,7 +137,7 @@ COMMAND = Command(
     [*PROBLEM_GROUPS, *METHOD_GROUPS, "output"],
     run,
     own=[
-        _listed("hubs", "the numbers of hubs"),
+        _listed("hubs", "the numbers of hubs; 2-8 and any give a row for each"),
         _listed("failure", "the failure probabilities"),
         _listed("alpha", "the cost factors between hubs"),
         _listed("cvar_weight", "the weights of CVaR"),

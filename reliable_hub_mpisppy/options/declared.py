@@ -7,6 +7,7 @@ from typing import Any
 from ..methods.registry import METHODS
 from ..methods.settings import Settings, flag
 from ..problem import InputError
+from ..problem.sites.hub_count import HubCount, checked_count
 from ..readers import parse_probability
 
 
@@ -29,6 +30,15 @@ def _share(text: str) -> float:
         return parse_probability(text)
     except InputError:
         raise InputError("give a number from 0 to 1, such as 0.1 or 10%") from None
+
+
+def _hubs(text: str) -> HubCount:
+    if text.lstrip("+-").isdecimal():
+        return _integer(text)
+    try:
+        return checked_count(text)
+    except InputError:
+        raise InputError("give a whole number, a rising range such as 2-8, or any") from None
 
 
 def _switch(text: str) -> bool:
@@ -77,13 +87,32 @@ GROUPS: dict[str, list[Option]] = {
         Option("decimal", "MARK", str, "point or comma, where 1.234 or 1,234 could mean either"),
     ],
     "model": [
-        Option("hubs", "P", _integer, "how many hubs to open (default: file's, or as in --open)"),
+        Option("hubs", "P", _hubs, "how many: 3, 2-8 or any (default: file's; any with fixed costs)"),
         Option("alpha", "X", _real, "cost factor between hubs (default 0.5)"),
         Option("collection", "X", _real, "cost factor from origin to hub (default 1)"),
         Option("distribution", "X", _real, "cost factor from hub to destination (default 1)"),
         Option("penalty", "X", _real, "unit cost of unserved flow (default 1.5 x the dearest leg)"),
         Option("open", "A,B", str, "nodes that must be hubs"),
         Option("closed", "A,B", str, "nodes that must not be hubs"),
+    ],
+    "sites": [
+        Option("sites", "FILE", str, "the places that can be hubs, with their costs and statuses"),
+        Option("fixed_cost", "X", _real, "the cost of opening a hub, at every site"),
+        Option("handling_cost", "X", _real, "the cost of a unit at a hub, at every site"),
+        Option("capacity", "X", _real, "inf lifts the sites' capacities"),
+        Option("capacity_counts", "KIND", str, "a unit counts at both hubs (default), or the first"),
+    ],
+    "costs": [
+        Option("rate", "X", _real, "money for a unit of flow over a unit of distance (default 1)"),
+        Option("currency", "TEXT", str, "a label for money, such as EUR"),
+        Option("direct", "F", _real, "let flows skip the hubs, at F x their distance"),
+        Option("service_distance", "D", _real, "the longest leg between a node and a hub"),
+    ],
+    "limits": [
+        Option("limits", "FILE", str, "rows of sites,min,max: how many of those sites open"),
+        Option("budget", "B", _real, "the most that the fixed costs may sum to"),
+        Option("present", "A,B", str, "today's hubs, to compare with"),
+        Option("max_moves", "K", _integer, "how many of today's hubs may close"),
     ],
     "failures": [
         Option("failure", "Q", _share, "each node's failure probability (default: file's, or 0)"),
@@ -135,9 +164,18 @@ GROUPS: dict[str, list[Option]] = {
 }
 # fmt: on
 
-PROBLEM_GROUPS = ("network", "model", "failures", "risk")
+PROBLEM_GROUPS = ("network", "model", "sites", "costs", "limits", "failures", "risk")
 METHOD_GROUPS = ("method", "sampling", "stopping")
-SOURCE_OPTIONS = ("network", "flows", "distances", "nodes", "scenarios", "regions")
+SOURCE_OPTIONS = (
+    "network",
+    "flows",
+    "distances",
+    "nodes",
+    "sites",
+    "limits",
+    "scenarios",
+    "regions",
+)
 OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
 
 # The options that the user gave, by name. One that was not given is absent.

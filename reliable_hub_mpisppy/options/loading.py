@@ -1,30 +1,78 @@
 """From the options that a user gave to a problem."""
 
-from ..problem import Bernoulli, FailureModel, InputError, LinkFailures, MeanCVaR, Network, Problem
+from dataclasses import dataclass
+
+from ..problem import (
+    Bernoulli,
+    FailureModel,
+    InputError,
+    LinkFailures,
+    MeanCVaR,
+    Network,
+    Problem,
+    SiteLimit,
+    Sites,
+)
 from ..problem.failures.unstated import AsInNetwork
-from ..readers import Context, Reading, load_network, load_regions, load_scenarios
-from .declared import SOURCE_OPTIONS, Given
+from ..problem.sites.placing import placement
+from ..readers import (
+    Context,
+    Reading,
+    SiteRows,
+    load_limits,
+    load_network,
+    load_regions,
+    load_scenarios,
+    site_rows,
+    sites_in,
+)
+from ..readers.context import listed
+from .declared import GROUPS, SOURCE_OPTIONS, Given
 
-_MODEL_OPTIONS = ("hubs", "alpha", "collection", "distribution", "penalty", "open", "closed")
+_MODEL_OPTIONS = [
+    option.name
+    for group in ("model", "sites", "costs", "limits")
+    for option in GROUPS[group]
+    if option.name not in SOURCE_OPTIONS
+]
 
 
-def network_from(given: Given) -> Network:
-    """Read the network, and cut and scale it as asked."""
+@dataclass(frozen=True)
+class Inputs:
+    """The network, cut and scaled as asked and with every site; and the tables as they were read."""
+
+    network: Network
+    sites: Sites | None
+    limits: list[SiteLimit]
+    reading: Reading
+    site_rows: SiteRows | None
+
+
+def inputs_from(given: Given) -> Inputs:
     with context_from(given).logged() as context:
-        return adjusted(reading_from(given, context).network, given)
+        return read_inputs(given, context)
 
 
 def context_from(given: Given) -> Context:
     return Context(given.get("encoding"), given.get("decimal"))
 
 
-def reading_from(given: Given, context: Context) -> Reading:
-    """The network as its files have it."""
+def read_inputs(given: Given, context: Context) -> Inputs:
+    """``inputs_from``, which leaves its guesses and warnings in ``context``."""
+    rows = site_rows(context, given["sites"]) if "sites" in given else None
     parts = {name: given.get(name) for name in ("flows", "distances", "nodes")}
-    return load_network(context, given.get("network"), **parts)
+    reading = load_network(context, given.get("network"), **parts, sites=rows)
+    network, sites = _adjusted(reading.network, given), None
+    if rows:
+        sites = _without_cut_nodes(rows, reading.network, len(network))
+        network, doubts = placement(sites, network)
+        for doubt in doubts:
+            context.warn(rows.source, doubt)
+    limits = load_limits(context, given["limits"], network) if "limits" in given else []
+    return Inputs(network, sites, limits, reading, rows)
 
 
-def adjusted(network: Network, given: Given) -> Network:
+def _adjusted(network: Network, given: Given) -> Network:
     """``network`` after ``first``, ``normalize`` and ``distance_scale``."""
     if "first" in given:
         network = network.first(given["first"])
@@ -35,15 +83,28 @@ def adjusted(network: Network, given: Given) -> Network:
     return network
 
 
-def problem_from(given: Given, network: Network | None = None) -> Problem:
-    """The problem that the options describe, on ``network`` if that has been read already."""
-    network = network or network_from(given)
+def _without_cut_nodes(rows: SiteRows, whole: Network, kept: int) -> Sites:
+    """The table is read for the whole network, or a node that is cut would seem a new place."""
+    sites = sites_in(rows, whole)
+    cut = [name for name in sites.names if whole.index.get(name, 0) >= kept]
+    if len(cut) == len(sites):
+        raise InputError(f"--first {kept} leaves none of the sites of {rows.source}; raise it.")
+    if cut:
+        rows.table.body.warn(f"--first {kept} leaves out the sites {listed(cut, 3)}.")
+    return sites.only(set(sites.names) - set(cut))
+
+
+def problem_from(given: Given, inputs: Inputs | None = None) -> Problem:
+    """The problem that the options describe, of ``inputs`` if those have been read already."""
+    inputs = inputs or inputs_from(given)
     with context_from(given).logged() as context:
-        failures = failures_from(given, network, context)
+        failures = failures_from(given, inputs.network, context)
     return Problem(
-        network,
+        inputs.network,
         failures=failures,
         objective=_objective(given),
+        sites=inputs.sites,
+        limits=inputs.limits,
         **{name: given[name] for name in _MODEL_OPTIONS if name in given},
     )
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..problem import InputError, Network
 from ..problem.arrays import Floats, Ints
+from ..problem.geometry import between
 from .context import Context, shown
 from .doubts import degrees_look_swapped, look_swapped, placeholder_leg
-from .geometry import between
 from .joining import join
 from .parts import Nodes, Pairs, Parts
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..problem import InputError, Parameters
 from ..problem.arrays import Floats
+from ..problem.geometry import euclidean
 from .doubts import look_swapped
-from .geometry import euclidean
 from .grid import Grid
 from .headed import note_titles
 from .limits import check_nodes
@@ -142,7 +142,7 @@ class Run:
             row = self.grid.rows[np.searchsorted(np.cumsum(self.counts), start, side="right")] + 1
             self.grid.warn(
                 f"The last {rest:,} numbers, from row {row} on, are ignored. "
-                "The model has no fixed costs or capacities."
+                "Fixed costs and capacities are read only from --sites."
             )
 
     def _reject(self, start: int, bad: np.ndarray, advice: str) -> None:

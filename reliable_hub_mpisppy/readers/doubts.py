@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..problem.arrays import Floats
-from .geometry import great_circle
+from ..problem.geometry import great_circle
 
 _SAMPLE_NODES = 60
 

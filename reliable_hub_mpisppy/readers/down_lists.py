@@ -12,7 +12,7 @@ from .numbers import DASHES
 _NOBODY = ("none", "nothing", "no failure", "no failures", *DASHES)
 
 
-class _Speller:
+class Speller:
     """Turns a cell into names, spelt as the network spells them if it has them."""
 
     def __init__(self, network: Network) -> None:
@@ -41,7 +41,7 @@ class _Speller:
 
 def down_lists(table: Table, down: int, chance: int | None, network: Network) -> list[list[str]]:
     """The names in the column ``down``, and in those that continue it."""
-    speller, body = _Speller(network), table.body
+    speller, body = Speller(network), table.body
     columns = [down]
     for c in range(down + 1, len(table.header)):
         title = table.header[c]
@@ -81,7 +81,7 @@ def _is_count(table: Table, c: int, down: int) -> bool:
 
 
 def _check_unused(
-    table: Table, c: int, follows: bool, sets: list[list[str]], speller: _Speller, network: Network
+    table: Table, c: int, follows: bool, sets: list[list[str]], speller: Speller, network: Network
 ) -> None:
     """A list without quotes spills into the next column, whatever that is meant for."""
     body, texts = table.body, table.body.column(c)

@@ -15,8 +15,8 @@ from .grid import Grid
 from .headed import Table, header_row, table_under
 from .limits import MAX_SCENARIOS
 from .names import are_counted
-from .networks import plain_table
 from .numbers import probabilities, share
+from .sources import plain_table
 
 _MOST_ROUNDING = 0.01
 

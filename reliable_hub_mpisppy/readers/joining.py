@@ -77,6 +77,8 @@ def _by_name(
     absent = [known[k] for k in sorted(set(range(len(known))) - set(found))]
     if strangers := [name for name, k in zip(own, found, strict=True) if k is None]:
         hint = suggestion(strangers[0], absent or known)
+        if not absent and not hint and not is_flows:
+            hint = " List sites that have no flows in --sites."
         if absent and not hint:
             hint = f" Only {lead.source} has {listed(absent, 3)}."
         raise InputError(
@@ -89,7 +91,8 @@ def _by_name(
     if absent and part.ordered:
         raise InputError(
             f"{lead.source} has {listed(absent, 3)}, which {part.source} lacks; "
-            "give both for the same nodes."
+            "give both for the same nodes"
+            f"{', or list sites that have no flows in --sites' * is_flows}."
         )
     if absent and is_flows:
         context.warn(part.source, f"No flow is listed for {listed(absent)} of {lead.source}.")

@@ -14,9 +14,12 @@ from .grid import Grid
 from .limits import MARGIN
 from .long import LongTable, long_table
 from .matrix import read_matrix
+from .names import Index
+from .new_places import warn_of_site_columns, with_room_for
 from .nodes import read_nodes
 from .parts import Pairs, Parts
-from .sources import Shelf, open_source, open_table
+from .site_rows import SiteRows, site_rows
+from .sources import Shelf, open_source, open_table, plain_table, refuse_choice
 
 _PAIRS = ("flows", "distances")
 
@@ -35,6 +38,7 @@ def read_network(
     flows: Any = None,
     distances: Any = None,
     nodes: Any = None,
+    sites: Any = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Network:
@@ -43,9 +47,14 @@ def read_network(
     ``flows``, ``distances`` and ``nodes`` supply or override a part. Each is a file,
     ``"book.xlsx:Sheet"``, an array or a pandas frame. ``encoding`` is that of files which are not
     Unicode, and ``decimal`` ("point" or "comma") says how to read a number such as 1.234.
+
+    ``sites`` is the table that ``read_sites`` is to read. Its sites may then be in the distances or
+    the nodes alone.
     """
     with Context(encoding, decimal).logged() as context:
-        return load_network(context, path, flows=flows, distances=distances, nodes=nodes).network
+        rows = None if sites is None else site_rows(context, sites)
+        parts = {"flows": flows, "distances": distances, "nodes": nodes}
+        return load_network(context, path, **parts, sites=rows).network
 
 
 def load_network(
@@ -55,16 +64,21 @@ def load_network(
     flows: Any = None,
     distances: Any = None,
     nodes: Any = None,
+    sites: SiteRows | None = None,
 ) -> Reading:
     """``read_network``, which leaves its guesses and warnings in ``context``."""
     given = {"flows": flows, "distances": distances, "nodes": nodes}
     wanted = [kind for kind, source in given.items() if source is None]
-    parts = Parts() if path is None else _whole(path, wanted, context)
+    parts = Parts() if path is None else _whole(path, wanted, sites, context)
     for kind in _PAIRS:
         if given[kind] is not None:
             setattr(parts, kind, _pairs(kind, *open_table(given[kind], kind, context)))
     if nodes is not None:
         parts.nodes = read_nodes(plain_table(nodes, "nodes", context).trimmed())
+    if parts.nodes:
+        warn_of_site_columns(parts.nodes, sites, context)
+    if sites:
+        parts = with_room_for(sites, parts, context)
     if parts.flows is None:
         if path is None and len(wanted) == len(given):
             raise InputError("No network is given; name a file or a folder, or try 'demo'.")
@@ -72,22 +86,10 @@ def load_network(
     return Reading(assemble(parts, parts.flows, context), parts)
 
 
-def plain_table(given: Any, kind: str, context: Context) -> Grid:
-    """A table in which there is no column to choose."""
-    grid, choice = open_table(given, kind, context)
-    _refuse_choice(grid, choice)
-    return grid
-
-
-def _refuse_choice(grid: Grid, choice: str | None) -> None:
-    if choice is not None:
-        raise InputError(f"{grid.source} has no part {shown(choice)}; leave that out.")
-
-
-def _whole(path: Any, wanted: list[str], context: Context) -> Parts:
+def _whole(path: Any, wanted: list[str], sites: SiteRows | None, context: Context) -> Parts:
     opened, choice = open_source(path, "network", context)
     if isinstance(opened, Shelf):
-        return _from_shelf(opened, wanted, context)
+        return _from_shelf(opened, wanted, sites, context)
     grid = opened.trimmed()
     if table := _long_table(grid):
         parts = Parts()
@@ -103,7 +105,7 @@ def _whole(path: Any, wanted: list[str], context: Context) -> Parts:
                 say = grid.guess if "nodes" in wanted else grid.warn
                 say(f"The column {shown(title)} is taken for the distances.")
         return parts
-    _refuse_choice(grid, choice)
+    refuse_choice(grid, choice)
     if found := Run(grid).parts():
         return in_likely_order(found, grid)
     return Parts(read_matrix(grid, "flows"))
@@ -117,11 +119,11 @@ def _long_table(grid: Grid) -> LongTable | None:
     return table
 
 
-def _from_shelf(shelf: Shelf, wanted: list[str], context: Context) -> Parts:
+def _from_shelf(shelf: Shelf, wanted: list[str], sites: SiteRows | None, context: Context) -> Parts:
     parts = Parts()
     if "flows" in wanted:
         parts.flows = _one_of(shelf, shelf.find("flows"), "flows", context)
-    if "nodes" in wanted and (titles := shelf.find("nodes")):
+    if "nodes" in wanted and (titles := _node_titles(shelf, parts.flows, sites)):
         if len(titles) > 1:
             raise shelf.unclear("nodes", titles)
         shelf.warn_of_rivals("nodes", titles, context)
@@ -139,6 +141,22 @@ def _from_shelf(shelf: Shelf, wanted: list[str], context: Context) -> Parts:
     if unused := [title for title in shelf.titles if title not in shelf.used]:
         context.guess(shelf.source, f"Not read: {listed(unused, 12)}.")
     return parts
+
+
+def _node_titles(shelf: Shelf, flows: Pairs | None, sites: SiteRows | None) -> list[str]:
+    """A table called sites may list the nodes, but not if it is the sites table and lacks some."""
+    titles = shelf.find("nodes")
+    if sites is None or flows is None:
+        return titles
+    lists = [Index(sites.names(c)) for c in sites.labels]
+    counts = [names.count(row) for names in lists for row in flows.labels]
+    if len(titles) == 1 and max(counts, default=sites.table.body.height) >= len(flows):
+        return titles
+    same = [
+        t for t in titles if np.array_equal(shelf.grid(t, "nodes").trimmed().cells, sites.cells)
+    ]
+    shelf.used.update(same)
+    return [title for title in titles if title not in same]
 
 
 def _one_of(shelf: Shelf, titles: list[str], kind: str, context: Context) -> Pairs:
@@ -184,5 +202,5 @@ def _pairs(kind: str, grid: Grid, choice: str | None) -> Pairs:
             first = choice == "1" if choice else kind == "flows"
             if found := parts.flows if first else parts.distances:
                 return found
-    _refuse_choice(grid, choice)
+    refuse_choice(grid, choice)
     return read_matrix(grid, kind)

@@ -23,10 +23,10 @@ def read_nodes(grid: Grid) -> Nodes:
     if max(grid.height, grid.width) > MAX_NODES + MARGIN:
         check_nodes(grid.source, max(grid.height, grid.width) - 1)
     table, layout = _oriented(grid)
-    table = _without_totals(table)
+    table = without_totals(table)
     check_nodes(grid.source, table.body.height)
     failure = table.one(words.FAILURE, "failure")
-    place, geographic = _position_columns(table)
+    place, geographic = position_columns(table)
     labels = _label_columns(table, {failure, *place})
     table.note_unused(failure, *place, *labels)
     if failure is None:
@@ -41,13 +41,19 @@ def read_nodes(grid: Grid) -> Nodes:
         f"{layout}: {', '.join(text or '(no header)' for text in used)}",
         table.body.height,
         [checked_names(table.column(c)) for c in labels],
-        _positions(table, place, geographic) if place else None,
+        positions_in(table, place, geographic) if place else None,
         geographic,
         None if failure is None else probabilities(table.column(failure), table.header[failure]),
+        site_columns=[
+            text
+            for text in table.header
+            if text not in used and any(role.fits(text) for role in words.SITE_COLUMNS.values())
+        ],
+        cells=grid.cells,
     )
 
 
-def _score(line: list[str]) -> int:
+def header_score(line: list[str]) -> int:
     """How many kinds of header are in a line. ``Node 1`` is a name and no header."""
     plain = [text for text in line[:MARGIN] if not re.search(r"\d$", text) or "wgs" in text.lower()]
     has_plane = any(map(words.X.fits, plain)) and any(map(words.Y.fits, plain))
@@ -55,9 +61,9 @@ def _score(line: list[str]) -> int:
 
 
 def _oriented(grid: Grid) -> tuple[Table, str]:
-    top = header_row(grid, _score)
-    by_rows = 0 if top is None else _score(grid.row(top))
-    if grid.width > 1 and _score(grid.column(0)) > by_rows:
+    top = header_row(grid, header_score)
+    by_rows = 0 if top is None else header_score(grid.row(top))
+    if grid.width > 1 and header_score(grid.column(0)) > by_rows:
         turned = grid.transposed()
         # A title fills only its first cell, and so would be a field without values.
         turned = turned.take(columns=turned.filled[1:].any(axis=0))
@@ -72,7 +78,7 @@ def _oriented(grid: Grid) -> tuple[Table, str]:
     )
 
 
-def _without_totals(table: Table) -> Table:
+def without_totals(table: Table) -> Table:
     label = next(filter(None, table.body.row(-1)))
     if table.body.height > 1 and words.is_total(label) and not words.is_code(label):
         table.body.guess(f"The last entry, {shown(label)}, is left out.")
@@ -80,7 +86,7 @@ def _without_totals(table: Table) -> Table:
     return table
 
 
-def _position_columns(table: Table) -> tuple[tuple[int, ...], bool]:
+def position_columns(table: Table) -> tuple[tuple[int, ...], bool]:
     for roles, names in (
         ((words.LATITUDE, words.LONGITUDE), ("lat", "lon")),
         ((words.X, words.Y), ("x", "y")),
@@ -117,7 +123,7 @@ def _label_columns(table: Table, taken: set[int | None]) -> list[int]:
     return usable or (stated + unstated)[:1]
 
 
-def _positions(table: Table, columns: tuple[int, ...], geographic: bool) -> Floats:
+def positions_in(table: Table, columns: tuple[int, ...], geographic: bool) -> Floats:
     block = table.body.take(columns=columns)
     if not geographic:
         values = numbers(block)

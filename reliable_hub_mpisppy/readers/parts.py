@@ -1,6 +1,7 @@
 """What the layouts are read into, before they are joined into a network."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,8 @@ class Nodes:
     geographic: bool = False
     failure: Floats | None = None
     ordered: bool = True
+    site_columns: list[str] = field(default_factory=list)  # headers that only --sites reads
+    cells: Any = None  # all of the file's or the sheet's
 
     def __len__(self) -> int:
         return self.count

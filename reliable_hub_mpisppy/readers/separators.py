@@ -61,6 +61,9 @@ def find_separator(text: str) -> str:
         return _WHOLE_LINES
     rows = {mark: [next(records([line], mark), []) for line in lines] for mark in SEPARATORS}
     scores = {mark: _score(rows[mark]) for mark in SEPARATORS}
+    for mark in "\t;,":
+        if any(map(_heads_limits, rows[mark][:5])):
+            return mark  # the bars join names, which may well be numbers
     marks = [
         mark
         for mark in "\t;,|"
@@ -98,6 +101,11 @@ def _is_list_of_outages(lines: list[str]) -> bool:
             later = [word for line in lines[k + 1 : k + 4] for word in re.split(r"[\t;,|]", line)]
             return words.tokens(line) == ("down",) or not any(map(_has_header_word, later))
     return False
+
+
+def _heads_limits(row: list[str]) -> bool:
+    ends = any(words.LEAST.fits(cell) or words.MOST.fits(cell) for cell in row)
+    return ends and any(map(words.SITES.fits, row)) and not re.search(r"[\t;,|]", "".join(row))
 
 
 def _has_header_word(text: str) -> bool:

@@ -38,6 +38,8 @@ _TITLES: dict[str, Sequence[Callable[[str], bool]]] = {
     "distances": (words.DISTANCE.fits, words.DISTANCE.mentioned),
     "costs": (_is_cost,),
     "nodes": (words.NODES.fits, _ends_in_nodes),
+    "sites": (words.SITE_LIST.mentioned, words.NODES.fits),
+    "limits": (words.LIMITS.mentioned,),
     "scenarios": (words.SCENARIOS.mentioned,),
     "regions": (words.REGIONS.mentioned,),
 }
@@ -118,6 +120,18 @@ def open_table(given: Any, kind: str, context: Context) -> tuple[Grid, str | Non
     """The one table of this ``kind`` that ``given`` names or holds."""
     opened, choice = open_source(given, kind, context)
     return _only_table(opened, kind), choice
+
+
+def plain_table(given: Any, kind: str, context: Context) -> Grid:
+    """A table in which there is no column to choose."""
+    grid, choice = open_table(given, kind, context)
+    refuse_choice(grid, choice)
+    return grid
+
+
+def refuse_choice(grid: Grid, choice: str | None) -> None:
+    if choice is not None:
+        raise InputError(f"{grid.source} has no part {shown(choice)}; leave that out.")
 
 
 def _only_table(opened: Grid | Shelf, kind: str) -> Grid:

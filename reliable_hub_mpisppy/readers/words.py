@@ -103,6 +103,27 @@ CASE = _role(f"scenario scenarios scen s region event case name unnamed {_CODES}
 SCENARIOS = _role("scenarios scenario outages")
 REGIONS = _role("regions region events")
 
+_MONEY = "cost costs fee charge of per in eur euro usd gbp chf site hub"
+SITE_COLUMNS = {
+    "fixed_cost": _role(
+        "fixed fixedcost fixedcosts fixcost fix opening setup fixkosten",
+        f"{_MONEY} annual yearly year",
+    ),
+    "handling_cost": _role("handling handlingcost handlingcosts", f"{_MONEY} unit ton tonne"),
+    "capacity": _role("capacity capacities cap", "max maximum hub site of in units tonnes tons"),
+    "status": _role("status", "site hub"),
+    "candidate": _role("candidate eligible", "is site hub"),
+}
+SITES = _role(
+    f"sites hubs candidates members nodes locations cities depots facilities {_PLACES}",
+    "candidate potential names list table of",
+)
+SITE_LIST = _role("sites candidates")
+LIMITS = _role("limits limit constraints rules")
+LIMIT = _role("name limit rule label description constraint group region id")
+LEAST = _role("min minimum least lower", "at hubs open sites bound number of")
+MOST = _role("max maximum most upper", "at hubs open sites bound number of")
+
 TOTAL = _role("total totals sum subtotal all summe gesamt totaal totale toplam", "grand row column")
 UNIT = _role("km mi miles m deg degrees t kg tonnes tons pax units unit percent text")
 

@@ -2,23 +2,182 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import logging
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from typing import Any
 
-from ..arrays import Floats
-from ..network import Network
+import numpy as np
+
+from ..arrays import Floats, frozen
+from ..checks import InputError, choice, number, probability, suggestion
+from ..frames import is_frame, labels
+from ..network import Names, Network
+from .placing import placement
+
+STATUSES = ("open", "closed", "candidate")
+_REQUIRED = object()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Sites:
-    """Only these can be hubs. Each column has an entry for every name, or is None."""
+    """Only these can be hubs. Each column has an entry for every name, or is None.
+
+    Give a column as one value for all, a sequence in the order of ``names``, or a dict or a pandas
+    series by name. Costs are needed for every site. Elsewhere an entry may be None or left out:
+    the capacity is then unlimited, the status "candidate", and the failure probability the node's.
+
+    A site that is no node of the network is a new place. It needs an entry in ``positions``:
+    (latitude, longitude) or (x, y), as the network has them. For a data frame, use ``read_sites``.
+    """
 
     names: tuple[str, ...]
-    fixed_cost: Floats | None = None
-    handling_cost: Floats | None = None
-    capacity: Floats | None = None
-    status: tuple[str, ...] | None = None  # "open", "closed" or "candidate"
+    fixed_cost: Floats | None
+    handling_cost: Floats | None
+    capacity: Floats | None
+    status: tuple[str, ...] | None  # "open", "closed" or "candidate"
+    failure: Floats | None  # NaN where it is not given
+    positions: Floats | None  # likewise
+
+    def __init__(
+        self,
+        names: Names,
+        fixed_cost: Any = None,
+        handling_cost: Any = None,
+        capacity: Any = None,
+        status: Any = None,
+        *,
+        failure: Any = None,
+        positions: Any = None,
+    ) -> None:
+        own = _checked_names(names)
+
+        def floats(what: str, values: Any, check: Any, default: Any = _REQUIRED) -> Floats | None:
+            return None if values is None else frozen(_column(what, values, own, check, default))
+
+        if status is not None:
+            status = tuple(_column("status", status, own, _status, "candidate"))
+        vars(self).update(
+            names=own,
+            fixed_cost=floats("fixed cost", fixed_cost, number),
+            handling_cost=floats("handling cost", handling_cost, number),
+            capacity=floats("capacity", capacity, _capacity, math.inf),
+            status=status,
+            failure=floats("failure probability", failure, probability, math.nan),
+            positions=floats("position", positions, _position, (math.nan, math.nan)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"Sites({', '.join([f'{len(self)} names', *self._columns()])})"
+
+    def only(self, names: Iterable[str]) -> Sites:
+        """The table with just these of its sites."""
+        wanted = set(names)
+        rows = [k for k, name in enumerate(self.names) if name in wanted]
+        columns = {"names": self.names} | self._columns()
+        kept: dict[str, Any] = {key: [values[k] for k in rows] for key, values in columns.items()}
+        return replace(self, **kept)
 
     def placed_in(self, network: Network) -> Network:
         """``network`` with a node for every site, and with the sites' failure probabilities."""
-        network.indices(self.names, "The sites table")
-        return network
+        return _placed(self, network)
+
+    def _columns(self) -> dict[str, Any]:
+        every = {key.name: getattr(self, key.name) for key in fields(self)[1:]}
+        return {key: values for key, values in every.items() if values is not None}
+
+
+@lru_cache(maxsize=1)  # so that the variants of one problem share a network, and its warnings
+def _placed(sites: Sites, network: Network) -> Network:
+    placed, doubts = placement(sites, network)
+    for doubt in doubts:
+        logging.getLogger(__name__).warning("warning: %s", doubt)
+    return placed
+
+
+def _checked_names(names: Any) -> tuple[str, ...]:
+    if is_frame(names):
+        raise InputError("Sites takes names; give a data frame to read_sites(frame, network).")
+    if isinstance(names, str):
+        names = names.replace("|", ",").split(",") if names.strip() else ()
+    own = tuple(str(name).strip() for name in (names if isinstance(names, Iterable) else [names]))
+    if not own:
+        raise InputError("There are no sites; name at least one.")
+    if "" in own:
+        raise InputError(f"Site {own.index('') + 1} has an empty name; give it one.")
+    name, times = Counter(own).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"{times} sites are called {name!r}; list each once.")
+    return own
+
+
+def _column(
+    what: str, values: Any, names: Sequence[str], check: Callable[[str, Any], Any], default: Any
+) -> list[Any]:
+    """A checked entry for each name."""
+    column = []
+    for name, value in zip(names, _entries(what, values, names), strict=True):
+        if not _is_missing(value):
+            column.append(check(f"The {what} of {name}", value))
+        elif default is _REQUIRED:
+            raise InputError(f"The {what} of {name} is missing; give one, or 0.")
+        else:
+            column.append(default)
+    return column
+
+
+def _entries(what: str, values: Any, names: Sequence[str]) -> list[Any]:
+    if hasattr(values, "to_numpy") and hasattr(values, "index"):
+        keys, rows = labels(values.index), values.to_numpy().tolist()
+        return _entries(what, rows, names) if keys is None else _by_name(what, keys, rows, names)
+    if hasattr(values, "items"):
+        return _by_name(what, [str(key).strip() for key in values], values.values(), names)
+    if isinstance(values, np.ndarray):
+        values = values.tolist()
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [values] * len(names)
+    if isinstance(values, set | frozenset) or len(values := list(values)) != len(names):
+        raise InputError(
+            f"The {what} has {len(values)} entries for {len(names)} sites; give one for each in "
+            "their order, or a dict by name."
+        )
+    return values
+
+
+def _by_name(what: str, keys: list[str], values: Iterable[Any], names: Sequence[str]) -> list[Any]:
+    known = set(names)
+    for key, times in Counter(keys).items():
+        if key not in known:
+            hint = suggestion(key, names)
+            raise InputError(f"A {what} is given for {key!r}, which is not a site.{hint}")
+        if times > 1:
+            raise InputError(f"The {what} of {key} is given {times} times; keep one.")
+    given = dict(zip(keys, values, strict=True))
+    return [given.get(name) for name in names]
+
+
+def _is_missing(value: Any) -> bool:
+    if isinstance(value, list | tuple | np.ndarray):
+        return all(map(_is_missing, value))
+    return value is None or (isinstance(value, float | np.floating) and math.isnan(value))
+
+
+def _status(what: str, value: Any) -> str:
+    return choice(what, value.strip().casefold() if isinstance(value, str) else value, STATUSES)
+
+
+def _capacity(what: str, value: Any) -> float:
+    unlimited = isinstance(value, float | np.floating) and value == math.inf
+    return math.inf if unlimited else number(what, value)
+
+
+def _position(what: str, value: Any) -> list[float]:
+    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
+        raise InputError(f"{what} is {value!r}; give (latitude, longitude) or (x, y).")
+    return [number(what, part, -1e150, 1e150) for part in value]

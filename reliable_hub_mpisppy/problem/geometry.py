@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..problem.arrays import Floats
+from .arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 
