@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Never
 from .analysis.damage import named_damage
 from .analysis.outages import Outage
 from .analysis.report import Report, report_settings
-from .analysis.routing import Route
+from .analysis.routing import Route, RouteWithMode
 from .methods import comparison, solving
 from .methods.comparison import Failure
 from .methods.ignored import warn_of_ignored
@@ -47,7 +47,7 @@ class Result(Report):
     def __str__(self) -> str:
         return summary(self)
 
-    def routes(self, down: Names | None = None) -> list[Route]:
+    def routes(self, down: Names | None = None) -> list[Route | RouteWithMode]:
         """The rows of routes.csv, or the routes while the nodes and links ``down`` are down."""
         return list((self.routing if down is None else self.routing_in(down)).routes())
 

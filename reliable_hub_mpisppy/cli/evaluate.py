@@ -32,15 +32,12 @@ def run(given: Given, processors: Processors) -> None:
     if (path := given.get("network", "")).endswith("result.json"):
         raise InputError(f"{path} holds no network; name the network, and add --open {path}.")
     inputs = inputs_from(given)
-    network, by = (
-        inputs.network,
-        "present" if "open" not in given and "present" in given else "open",
-    )
-    names = network.named(network.indices(given[by], "--present")) if by == "present" else None
-    design, stored = named_design(names or given.get("open", ()), network)
+    network = inputs.network
+    today = network.named(network.indices(given.get("present", ()), "--present"))
+    design, stored = named_design(given.get("open", today), network)
     count = given.get("hubs", len(design))
     if isinstance(count, int) and count != len(design):
-        if by == "open":
+        if "open" in given:
             raise InputError(
                 f"--open names {len(design)} hubs, but --hubs is {count}; drop --hubs."
             )

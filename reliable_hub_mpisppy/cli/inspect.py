@@ -7,7 +7,7 @@ import numpy as np
 
 from ..options.declared import PROBLEM_GROUPS, Given
 from ..options.loading import Inputs, context_from, failures_from, problem_from, read_inputs
-from ..problem import Network, Problem
+from ..problem import InputError, Network, Problem
 from ..problem.arrays import Floats
 from ..problem.failures.unstated import Unstated
 from ..readers.doubts import shortcut_share
@@ -78,7 +78,7 @@ def _sites(inputs: Inputs) -> list[dict[str, Any]] | None:
     if (sites := inputs.sites) is None:
         return None
     network = inputs.network
-    has_flows = network.flows.any(axis=0) | network.flows.any(axis=1)
+    has_flows = network.flows.sum(axis=0) + network.flows.sum(axis=1) > 0
     rows: list[dict[str, Any]] = [
         {"name": name, "status": status, "has_flows": bool(has_flows[network.index[name]])}
         for name, status in zip(
@@ -101,9 +101,13 @@ def _sites_line(rows: list[dict[str, Any]]) -> str:
     spans = {key: [row[key] for row in rows if row[key] is not None] for key in _SITE_NUMBERS}
     return _phrases(
         f"{len(rows):,}",
-        *(f"{k.replace('_', ' ')} {min(v):,.12g} to {max(v):,.12g}" for k, v in spans.items() if v),
+        *(f"{k.replace('_', ' ')} {_span(v)}" for k, v in spans.items() if v),
         *(f"{label}: {some(names)}" for label, names in groups.items() if names),
     )
+
+
+def _span(values: list[float]) -> str:
+    return " to ".join(f"{end:,.10g}" for end in sorted({min(values), max(values)}))
 
 
 def _changes(given: Given, nodes: int) -> list[str]:

@@ -33,6 +33,8 @@ def _counts(asked: list[HubCount], given: Given, inputs: Inputs) -> tuple[list[i
             low, high = count
             counts += range(low, min(high, sites) + 1)
             counts += [checked_count((max(low, sites + 1), high))] if high > sites else []
+        elif count != "any" and count > sites:
+            free.changed(hubs=count)  # refuses what is surely a slip
         else:
             counts += allowed if count == "any" else [count]
     met: list[int] = []

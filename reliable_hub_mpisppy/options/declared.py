@@ -87,7 +87,7 @@ GROUPS: dict[str, list[Option]] = {
         Option("decimal", "MARK", str, "point or comma, where 1.234 or 1,234 could mean either"),
     ],
     "model": [
-        Option("hubs", "P", _hubs, "how many: 3, 2-8 or any (default: file's; any with fixed costs)"),
+        Option("hubs", "P", _hubs, "3, 2-8 or any (default: file's; any with fixed costs)"),
         Option("alpha", "X", _real, "cost factor between hubs (default 0.5)"),
         Option("collection", "X", _real, "cost factor from origin to hub (default 1)"),
         Option("distribution", "X", _real, "cost factor from hub to destination (default 1)"),
@@ -100,7 +100,7 @@ GROUPS: dict[str, list[Option]] = {
         Option("fixed_cost", "X", _real, "the cost of opening a hub, at every site"),
         Option("handling_cost", "X", _real, "the cost of a unit at a hub, at every site"),
         Option("capacity", "X", _real, "inf lifts the sites' capacities"),
-        Option("capacity_counts", "KIND", str, "a unit counts at both hubs (default), or the first"),
+        Option("capacity_counts", "KIND", str, "at both hubs (the default), or the first"),
     ],
     "costs": [
         Option("rate", "X", _real, "money for a unit of flow over a unit of distance (default 1)"),

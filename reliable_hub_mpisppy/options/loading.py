@@ -39,7 +39,7 @@ _MODEL_OPTIONS = [
 
 @dataclass(frozen=True)
 class Inputs:
-    """The network, cut and scaled as asked and with every site; and the tables as they were read."""
+    """The network, cut and scaled as asked and with every site, and the tables behind it."""
 
     network: Network
     sites: Sites | None

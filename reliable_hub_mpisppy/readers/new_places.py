@@ -66,7 +66,7 @@ def _longer_nodes(
             positions = None
             context.warn(
                 nodes.source,
-                f"The positions are not used, since the sites {listed(names, 3)} do not all have one.",
+                f"The positions are not used, since there is none for {listed(names, 3)}.",
             )
         else:
             positions = np.vstack([positions, own[rows]])

@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 
 from reliable_hub_mpisppy import Bernoulli, LinkFailures, Network, Problem, read_network, solve
-from reliable_hub_mpisppy.options.loading import problem_from
+from reliable_hub_mpisppy.options.loading import Inputs, problem_from
 from reliable_hub_mpisppy.problem import Parameters
+from reliable_hub_mpisppy.readers import Reading
+from reliable_hub_mpisppy.readers.parts import Parts
 from tests.reports.running import command
 
 D = np.array([[0, 4, 8], [4, 0, 6], [8, 6, 0]])
 PLAIN = Network(np.ones((3, 3)), D, "ABC")
 OLD = replace(PLAIN, failure=[0.1] * 3, parameters=Parameters(1, 0.2, 2, 1))
+INPUTS = Inputs(OLD, None, [], Reading(OLD, Parts()), None)
 NEW = replace(PLAIN, distances=10 * D, failure=[0.3] * 3, parameters=Parameters(2, 0.7, 1, 3))
 
 
@@ -53,10 +56,10 @@ def test_longer_distances_scale_the_cost_and_leave_the_service():
 
 
 def test_a_problem_from_options_follows_too():
-    moved = problem_from({"link_failure": 0.5}, OLD).changed(network=NEW)
+    moved = problem_from({"link_failure": 0.5}, INPUTS).changed(network=NEW)
     assert values(moved) == (2, 0.7, 1, 3, 360, 0.3)
     assert moved.failures == (Bernoulli([0.3] * 3), LinkFailures(0.5))
-    assert problem_from({"failure": 0.1}, OLD).changed(network=NEW).failures == (Bernoulli(0.1),)
+    assert problem_from({"failure": 0.1}, INPUTS).changed(network=NEW).failures == (Bernoulli(0.1),)
 
 
 def test_a_pickle_that_does_not_say_what_was_stated_keeps_every_value():

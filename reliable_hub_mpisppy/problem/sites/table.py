@@ -142,12 +142,16 @@ def _entries(what: str, values: Any, names: Sequence[str]) -> list[Any]:
         values = values.tolist()
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [values] * len(names)
-    if isinstance(values, set | frozenset) or len(values := list(values)) != len(names):
+    if isinstance(values, set | frozenset):
         raise InputError(
-            f"The {what} has {len(values)} entries for {len(names)} sites; give one for each in "
+            f"The {what} is a set, which has no order; give a list, or a dict by name."
+        )
+    if len(entries := list(values)) != len(names):
+        raise InputError(
+            f"The {what} has {len(entries)} entries for {len(names)} sites; give one for each in "
             "their order, or a dict by name."
         )
-    return values
+    return entries
 
 
 def _by_name(what: str, keys: list[str], values: Iterable[Any], names: Sequence[str]) -> list[Any]:
