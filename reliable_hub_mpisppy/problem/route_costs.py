@@ -108,6 +108,6 @@ class RouteCosts:
         back = (self.deliver.T, self.transfer.T, self.fallback.T)
         if not all(map(np.array_equal, forth, back)):
             return flows.copy()
-        i, j = np.indices(flows.shape, sparse=True)
+        i, j = np.arange(len(flows))[:, None], np.arange(len(flows))
         keeps = (i < j) == ((i + j) % 2 == 0)  # each origin keeps about half of its pairs
         return np.where(i == j, flows, np.where(keeps, flows + flows.T, 0.0))

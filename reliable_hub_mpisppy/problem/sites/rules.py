@@ -27,7 +27,7 @@ class Rule:
 
 
 def first_stage_of(rules: Sequence[Rule], sites: Design, fixed_cost: Floats) -> FirstStage:
-    """Raises an InputError that names a smallest set of conflicting rules, if there is one."""
+    """Raises an InputError that names rules that conflict, none of them needlessly."""
 
     def feasible(some: Sequence[Rule]) -> bool:
         return _has_design(combined(some, sites, fixed_cost))
