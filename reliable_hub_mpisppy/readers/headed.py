@@ -125,6 +125,7 @@ def _is_units(row: list[str]) -> bool:
     units = [text for text in row if text]
     return bool(units) and all(
         text in (*DASHES, "%", "°")
+        or re.fullmatch(r"([$€£¥]|EUR|USD|GBP|CHF)( ?/ ?[a-z]+)?", text)
         or (text[0] in "([" and text[-1] in ")]")
         or (words.UNIT.fits(text) and not any(map(str.isdigit, text)))
         for text in units

@@ -31,6 +31,11 @@ def load_limits(context: Context, path: Any, network: Network) -> list[SiteLimit
     ends = {end: c for end, c in found.items() if c is not None}
     label = next((c for c in table.find(words.LIMIT) if c != sites), None)
     body, speller = table.body, Speller(network)
+    last = body.row(-1)
+    is_total = words.is_total(last[0]) and not words.is_code(last[0]) and last[0].lower() != "all"
+    if body.height > 1 and is_total and last[sites] in ("", last[0]):
+        body.guess(f"Row {body.rows[-1] + 1} is a total, and is left out.")
+        body = body.take(slice(-1))
     used = {sites, label, *ends.values()}
     if unused := [t for c, t in enumerate(table.header) if c not in used and any(body.column(c))]:
         body.warn(f"Not used: {listed(unused)}. The columns of limits are sites, min and max.")

@@ -18,7 +18,7 @@ FLOWS = ",Arvik,Belmo\nArvik,0,7\nBelmo,9,0\n"
 @pytest.mark.parametrize(
     "text",
     [
-        "name,fixed_cost,status\nCorda,1200.5,\nArvik,30,closed\n",
+        "name,fixed_cost,status\n,$,\nCorda,1200.5,\nArvik,30,closed\n",
         "Sites of 2030\n\nSite;Opening cost (EUR);Candidate\ncorda;1.200,5 €;yes\nAR;30 €;No\n",
         "name,Corda,Arvik\nfixed cost,1200.5,30\nstatus,candidate,Closed\n",
     ],
@@ -89,7 +89,7 @@ def test_the_nodes_table_holds_sites_only_on_request(write, caplog):
 
 
 def test_limits_are_named_by_their_rows(write):
-    limits = read_limits(write("sites,min,max\nAR|belmo,1,\nCorda,,0\n"), PLANE)
+    limits = read_limits(write("sites,min,max\nAR|belmo,1,\nCorda,,0\nTotal,1,0\n"), PLANE)
     assert [limit.describe(PLANE) for limit in limits] == [
         "t.csv, row 2 (at least 1 of Arvik, Belmo)",
         "t.csv, row 3 (at most 0 of Corda)",
