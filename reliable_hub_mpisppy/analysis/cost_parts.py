@@ -39,7 +39,7 @@ def expected_parts(problem: Problem, intact: Routing) -> CostParts:
     design = intact.design
     most = int(_WORK / (len(design) * (intact.first.size + _LEAST_FLOWS)))
     every = all_scenarios(problem.hazards.among(design), max(most, 1))
-    if every is None:
+    if every is None or len(every) > max(most, 1):  # listed scenarios pass any limit
         return CostParts("cost_all_up", intact.fixed_cost, *_paid(problem, intact).tolist())
     hubs, mean = np.array(design), np.zeros(4)
     for s, probability in enumerate(every.probability):

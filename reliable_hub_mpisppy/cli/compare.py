@@ -80,7 +80,8 @@ def _write(rows: Sequence[Solution | Failure], folder: OutputFolder) -> None:
         {"compare.json": json_text(documents), "compare.csv": csv_text([*_COLUMNS, "hubs"], cells)}
     )
     histories = {row.method: row.history for row in rows if isinstance(row, Solution)}
-    folder.write("compare.png", png(bounds_figure(histories)))
+    currency = next((row.problem.currency for row in rows if isinstance(row, Solution)), None)
+    folder.write("compare.png", png(bounds_figure(histories, currency=currency)))
     _log.info("Wrote %s to %s.", ", ".join(_FILES), folder.path)
 
 

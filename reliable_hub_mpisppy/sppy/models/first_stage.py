@@ -49,14 +49,16 @@ def weighted_hubs(model: pyo.ConcreteModel, weights: Floats) -> LinearExpression
 def _tightened(row: Floats, room: float) -> tuple[Floats, float]:
     """``row . z <= room`` for the same designs, without entries that would drown the others.
 
-    An entry that breaks the row by itself, or that meets it by itself, is only as large as it
-    takes to do so. A budget then still counts the cheap sites beside a prohibitive one.
+    An entry that breaks the row by itself, or that meets it by itself, does so at any size past
+    some point, and gets one like the others'. A budget then still counts the cheap sites beside
+    a prohibitive one.
     """
-    slack = room - row[row < 0].sum()
-    if slack <= 0:
-        return np.sign(row), -float((row < 0).sum())
-    row = np.minimum(row, 2 * slack)
-    row = np.maximum(row, 2 * min(room - row[row > 0].sum(), 0.0) or -np.inf)
+    slack = max(room - row[row < 0].sum(), 0.0)
+    breaks = row > slack
+    row = np.where(breaks, max(2 * slack, np.abs(row[~breaks]).max(initial=0.0)) or 1.0, row)
+    excess = max(row[row > 0].sum() - room, 0.0)
+    meets = row < -2 * excess
+    row = np.where(meets, -max(2 * excess, np.abs(row[~meets]).max(initial=0.0)) or -1.0, row)
     size = float(np.abs(row).max())
     row, room = row / size, room / size
     negligible = np.abs(row) < _NEGLIGIBLE
