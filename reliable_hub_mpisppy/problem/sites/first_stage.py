@@ -19,6 +19,9 @@ from ..arrays import Flags, Floats, Ints
 # The open hubs, as node indices in rising order.
 Design = tuple[int, ...]
 
+_NEGLIGIBLE = 1e-8  # beside a row's largest entry; HiGHS drops those under 1e-9
+_EXACT = {"mip_rel_gap": 0.0}
+
 
 @dataclass(frozen=True, eq=False)
 class FirstStage:
@@ -55,6 +58,20 @@ class FirstStage:
     def is_settled(self) -> bool:
         """Whether there is plainly just one design."""
         return self.most == len(self.forced) or self.fewest == len(self.candidates)
+
+    @cached_property
+    def solver_rows(self) -> tuple[Floats, Floats]:
+        """The limits that a design can break, as rows and room whose digits a solver can span."""
+        rows, rooms = [], []
+        for row, room in zip(self.rows, self.room.tolist(), strict=True):
+            free = np.zeros(len(row))
+            free[self.free] = row[self.free]
+            left = room - float(row[list(self.forced)].sum())
+            if free.any() and free[free > 0].sum() > left:
+                entries, left = _tightened(free, left)
+                rows.append(entries)
+                rooms.append(left)
+        return np.reshape(rows, (len(rows), len(self.fixed_cost))), np.array(rooms)
 
     def allows(self, design: Design) -> bool:
         hubs = set(design)
@@ -129,10 +146,13 @@ class FirstStage:
         from scipy.optimize import Bounds, LinearConstraint, milp  # slow to load, and seldom used
 
         nodes = np.arange(len(weights))
-        bounds = Bounds(np.isin(nodes, self.forced), np.isin(nodes, self.candidates))
+        at_most, at_least = np.isin(nodes, self.candidates), np.isin(nodes, self.forced)
+        bounds = Bounds(at_least, at_most)
         rows = [LinearConstraint(np.ones(len(nodes)), self.fewest, self.most)]
-        rows += [LinearConstraint(1e3 * self.rows, ub=1e3 * self.room)] * bool(len(self.room))
-        while self.fewest <= self.most and set(self.forced) <= self._candidate_set:
+        rows += [
+            LinearConstraint(row, ub=room) for row, room in zip(*self.solver_rows, strict=True)
+        ]
+        while self.may_allow(nodes, at_least, at_most, self.counts):
             found = milp(weights, integrality=1, bounds=bounds, constraints=rows, options=_EXACT)
             if found.x is None:
                 return
@@ -141,7 +161,23 @@ class FirstStage:
             rows.append(LinearConstraint(np.where(z, 1.0, -1.0), ub=z.sum() - 1))
 
 
-_EXACT = {"mip_rel_gap": 0.0}
+def _tightened(row: Floats, room: float) -> tuple[Floats, float]:
+    """``row . z <= room`` for the same designs, without entries that would drown the others.
+
+    An entry that breaks the row by itself, or that meets it by itself, does so at any size past
+    some point, and gets one like the others'. A budget then still counts the cheap sites beside
+    a prohibitive one.
+    """
+    slack = max(room - row[row < 0].sum(), 0.0)
+    breaks = row > slack
+    row = np.where(breaks, max(2 * slack, np.abs(row[~breaks]).max(initial=0.0)) or 1.0, row)
+    excess = max(row[row > 0].sum() - room, 0.0)
+    meets = row < -2 * excess
+    row = np.where(meets, -max(2 * excess, np.abs(row[~meets]).max(initial=0.0)) or -1.0, row)
+    size = float(np.abs(row).max())
+    row, room = row / size, room / size
+    negligible = np.abs(row) < _NEGLIGIBLE
+    return np.where(negligible, 0.0, row), room - float(row[negligible & (row < 0)].sum())
 
 
 def design_of(hubs: Iterable[int]) -> Design:

@@ -37,6 +37,7 @@ class Master:
 
     def __init__(self, problem: Problem, relaxation: Relaxation, incumbent: float) -> None:
         self._relaxation, self._stage = relaxation, problem.first_stage
+        self._limits, self._room = self._stage.solver_rows
         self._opening = problem.objective.total_weight * problem.fixed_costs
         self._least_opening = least_opening(problem)
         self.unit = (incumbent - relaxation.floor) / _SPAN
@@ -53,8 +54,8 @@ class Master:
         self._reached = np.zeros(parts)
         self.z: Floats = np.zeros(count)
 
-        self._limit_duals = np.zeros(len(self._stage.room))
-        self._head = 1 + len(self._stage.room)  # the rows before the cuts
+        self._limit_duals = np.zeros(len(self._room))
+        self._head = 1 + len(self._room)  # the rows before the cuts
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self._add_first_stage()
@@ -66,7 +67,7 @@ class Master:
         what the floor holds stays out of the LP, and a cost too large to matter can be capped.
         """
         stage, highs = self._stage, self.highs
-        count, parts, limits = len(self.live), len(self._share), len(stage.room)
+        count, parts, limits = len(self.live), len(self._share), len(self._room)
         forced, chosen = np.isin(self.live, stage.forced), stage.fewest - len(stage.forced)
         usual = float(self._opening[stage.free[: max(chosen, 1)]].max(initial=0.0))
         above = ((self._opening[self.live] - usual) / self.unit).clip(-_CEILING, _CEILING) * ~forced
@@ -81,7 +82,7 @@ class Master:
         rows = [(float(stage.fewest), stage.fewest, np.ones(count))]
         rows += [
             (-np.inf, room, row[self.live])
-            for row, room in zip(stage.rows, stage.room, strict=True)
+            for row, room in zip(self._limits, self._room, strict=True)
         ]
         for r, (low, high, row) in enumerate(rows):
             columns = np.append(np.flatnonzero(row), count + parts + 1 + r).astype(np.int32)
@@ -89,7 +90,7 @@ class Master:
 
     def make_integer(self) -> None:
         """Turn the LP into a MIP, which breaks no limit."""
-        count, limits = len(self.live), len(self._stage.room)
+        count, limits = len(self.live), len(self._room)
         binary = np.full(count, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
         self.highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), binary)
         for column in range(self.highs.getNumCol() - limits, self.highs.getNumCol()):
@@ -148,9 +149,9 @@ class Master:
         size = abs(height)
         if self._limit_duals.any():
             stage, prices = self._stage, self._limit_duals
-            slope += self.unit * (prices @ stage.rows[:, self.live])
-            height -= float(prices @ stage.room)
-            size += float(prices @ (np.abs(stage.room) + stage.most))
+            slope += self.unit * (prices @ self._limits[:, self.live])
+            height -= float(prices @ self._room)
+            size += float(prices @ (np.abs(self._room) + stage.most))
         error = _ROUNDING * (self.unit * size + self._least_opening)
         return Plane(self.objective(height) - self._least_opening, slope, error)
 
