@@ -103,6 +103,25 @@ def with_sites(case, seed, in_files=False):
     return case
 
 
+def with_capacities(case, seed):
+    """``case`` with capacities: equal or not, of 0, unlimited, never binding, or just enough."""
+    rng = np.random.default_rng([seed, 2])
+    n, flow = len(case.flows), float(case.flows.sum())
+    shares = rng.uniform(0.15, 0.9, n) if rng.random() < 0.7 else np.full(n, rng.choice([0.5, 0.4]))
+    if rng.random() < 0.5:
+        odd = rng.random(n) < 0.35
+        shares[odd] = rng.choice([0.0, np.inf, 1.0, 3.0, 1e-4], odd.sum())
+    counts = str(rng.choice(["both", "first"]))
+    return replace(case, capacity=(shares * flow).tolist(), capacity_counts=counts)
+
+
+def capacity_case(seed, failures, **more):
+    """A small odd case with capacities, and every other time with all the options of sites."""
+    size = {"nodes": 4 if "links" in failures else 5, "averse": seed % 3 == 0}
+    case = odd_case(seed, failures, **size | more)
+    return with_capacities(with_sites(case, seed, seed % 4 == 1) if seed % 2 else case, seed)
+
+
 def _draw_costs(case, rng):
     n = len(case.flows)
     if rng.random() < 0.4:
@@ -166,7 +185,7 @@ def indices(hubs):
 
 def site_columns(case):
     """The columns of the case's sites table, or None if it needs none."""
-    given = {"fixed_cost": case.fixed, "handling_cost": case.handling}
+    given = {"fixed_cost": case.fixed, "handling_cost": case.handling, "capacity": case.capacity}
     sites = truth.sites(case)
     columns = {key: [costs[k] for k in sites] for key, costs in given.items() if costs is not None}
     return {"name": names(sites), **columns} if columns or case.sites is not None else None
@@ -214,6 +233,7 @@ def as_problem(case):
         budget=case.budget,
         present=names(case.present) or None,
         max_moves=case.max_moves,
+        capacity_counts=case.capacity_counts,
     )
 
 

@@ -20,7 +20,7 @@ from reliable_hub_mpisppy import (
     read_scenarios,
     solve,
 )
-from tests.reports.running import command, refusal
+from tests.reports.running import command
 
 
 @cache
@@ -74,32 +74,22 @@ def test_optima_over_all_scenarios(data):
         check(data, row, "exact")
 
 
-def site_rows(data, capacities):
-    """The arguments, objective and hubs of the rows with finite capacities, or without."""
+def site_rows(data):
+    """The arguments, objective and hubs of the rows that minimise the mean."""
     for row in rows(data, "sites"):
-        text = row["arguments"]
-        finite = "--capacity inf" not in text and ("--capacity" in text or "--sites" in text)
-        if finite == capacities and "--worst" not in text:
-            yield text.split(), float(row["objective"]), row["hubs"].split()
+        if "--worst" not in row["arguments"]:
+            yield row["arguments"].split(), float(row["objective"]), row["hubs"].split()
 
 
 def test_optima_with_sites(data, monkeypatch):
     monkeypatch.chdir(data / "benchmarks")
-    known = list(site_rows(data, capacities=False))
+    known = list(site_rows(data))
     assert known
     for arguments, objective, hubs in known:
         done = command("solve", *arguments, "--json", "--threads", 1, "--extra-time", 0)
         result = json.loads(done.stdout)
         assert (result["status"], result["hubs"]) == ("optimal", hubs), arguments
         assert result["objective"] == pytest.approx(objective, abs=1e-6), arguments
-
-
-def test_a_finite_capacity_is_refused(data, monkeypatch):
-    monkeypatch.chdir(data / "benchmarks")
-    known = list(site_rows(data, capacities=True))
-    assert known
-    for arguments, _, _ in known:
-        assert "--capacity inf" in refusal("solve", *arguments)
 
 
 STORMS = Regions([["2", "3", "17", "18", "25"], ["12", "22"]], [0.2, 0.1])

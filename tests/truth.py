@@ -8,6 +8,8 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
 
 
 @dataclass
@@ -38,6 +40,8 @@ class Case:
     budget: float | None = None
     present: tuple = ()
     max_moves: int | None = None
+    capacity: list | None = None  # for each node
+    capacity_counts: str = "both"
 
 
 TIE = 1 + 1e-13  # costs that differ only by the order of their arithmetic are equal
@@ -47,29 +51,71 @@ def fixed_cost(case, design):
     return 0.0 if case.fixed is None else math.fsum(case.fixed[k] for k in design)
 
 
-def ways(case, design, down=(), severed=()):
-    """The unit cost of each flow in one outcome, which go unserved, and which ship direct."""
+def routes(case, design, down=(), severed=()):
+    """Every flow's unit cost through each pair of hubs that works; infinite where it cannot go."""
     d = case.distances
     near = d if case.service_distance is None else np.where(d > case.service_distance, math.inf, d)
-    by_hubs = np.full(d.shape, math.inf)
-    working = [k for k in design if k not in down]
-    with np.errstate(invalid="ignore"):  # 0 * inf is no route, and fmin skips it
-        for k, m in itertools.product(working, repeat=2):
+    found = {}
+    with np.errstate(invalid="ignore"):  # 0 * inf is no route
+        for k, m in itertools.product([k for k in design if k not in down], repeat=2):
             if frozenset((k, m)) not in severed:
                 route = case.collection * near[:, [k]] + case.alpha * d[k, m]
                 route = case.rate * (route + case.distribution * near[[m], :])
                 if case.handling is not None:
                     route += sum(case.handling[hub] for hub in {k, m})
-                by_hubs = np.fmin(by_hubs, route)
-        served = by_hubs
-        if case.direct is not None:
+                found[k, m] = np.where(np.isnan(route), math.inf, route)
+    return found
+
+
+def ways(case, design, down=(), severed=()):
+    """Without capacities: each flow's unit cost, which go unserved, and which ship direct."""
+    d = case.distances
+    nowhere = np.full(d.shape, math.inf)
+    served = by_hubs = np.min([nowhere, *routes(case, design, down, severed).values()], axis=0)
+    if case.direct is not None:
+        with np.errstate(invalid="ignore"):
             served = np.fmin(by_hubs, case.rate * case.direct * d)
     unserved = served > case.penalty * TIE
     return np.minimum(served, case.penalty), unserved, ~unserved & (by_hubs > served * TIE)
 
 
+SOLVED = {}  # the LPs, by their numbers
+
+
+def within_capacities(case, design, down=(), severed=()):
+    """The cost of the flows and the unserved flow, from an LP with a variable for every route."""
+    used = case.flows > 0
+    volume, found = case.flows[used] / case.flows.sum(), routes(case, design, down, severed)
+    otherwise, unserved, _ = ways(case, ())
+    costs = np.array([otherwise[used], *(route[used] for route in found.values())])
+    hubs = sorted({k for k, _ in found if case.capacity[k] < math.inf})
+    counted = [(k, m) if case.capacity_counts == "both" else (k,) for k, m in found]
+    uses = np.array([[False, *(hub in pair for pair in counted)] for hub in hubs], dtype=float)
+    room = np.array([case.capacity[k] for k in hubs]) / case.flows.sum()
+    key = tuple(part.tobytes() for part in (volume, costs, uses, room))
+    if key not in SOLVED:
+        useful = costs <= costs[0]
+        costs = np.where(useful, costs, 0.0)
+        solution = linprog(
+            costs.ravel() / (np.median(costs[costs > 0]) if costs.any() else 1.0),
+            sparse.kron(uses, np.ones((1, len(volume)))) if hubs else None,
+            1e3 * room if hubs else None,
+            sparse.kron(np.ones((1, len(costs))), sparse.eye(len(volume))),
+            1e3 * volume,
+            np.column_stack([np.zeros(costs.size), np.where(useful, np.inf, 0).ravel()]),
+            options={"dual_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-9},
+        )
+        sent = solution.x.reshape(costs.shape).clip(0) / 1e3
+        SOLVED[key] = (sent * costs).sum(), sent[0]
+    total, left = SOLVED[key]
+    return total * case.flows.sum(), left[unserved[used]].sum() * case.flows.sum()
+
+
 def cost(case, design, down=(), severed=()):
     """The total cost, with the fixed costs, and the unserved flow of one outcome."""
+    if case.capacity is not None:
+        total, left = within_capacities(case, design, down, severed)
+        return fixed_cost(case, design) + total, left
     unit, unserved, _ = ways(case, design, down, severed)
     return fixed_cost(case, design) + (case.flows * unit).sum(), case.flows[unserved].sum()
 

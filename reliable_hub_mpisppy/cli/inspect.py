@@ -29,7 +29,7 @@ def run(given: Given, processors: Processors) -> None:
     # The files of failures have been read, and the penalty does not depend on them.
     model = {name: given[name] for name in given.keys() - {"scenarios", "regions"}}
     # Capacities are shown as they were read, though a solve would refuse them.
-    problem = problem_from({"hubs": "any"} | model | {"capacity": np.inf}, inputs)
+    problem = problem_from({"hubs": "any"} | model, inputs)
     try:
         _ = problem.first_stage
     except InputError as conflict:

@@ -14,6 +14,7 @@ from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
 from ..search.costing.exact import Assessment, ExactCosting
+from ..search.costing.recourse import recourse_of
 from ..search.outcome import Outcome
 from .registry import METHODS
 from .settings import Settings, with_method
@@ -34,6 +35,7 @@ def solve(
         settings = method.defaults(problem, settings)
     if settings.num_scens is not None and settings.sampling is None:
         settings = replace(settings, sampling="iid")
+    recourse_of(problem)  # may compile its kernels
     processors.gather(None)  # start the clocks together, after any compiling
     with interrupts.caught():
         monitor = SolveMonitor(settings.limits, listener if processors.leader else None)

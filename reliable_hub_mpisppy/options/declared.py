@@ -99,7 +99,7 @@ GROUPS: dict[str, list[Option]] = {
         Option("sites", "FILE", str, "the places that can be hubs, with their costs and statuses"),
         Option("fixed_cost", "X", _real, "the cost of opening a hub, at every site"),
         Option("handling_cost", "X", _real, "the cost of a unit at a hub, at every site"),
-        Option("capacity", "X", _real, "inf lifts the sites' capacities"),
+        Option("capacity", "X", _real, "the most flow that any hub handles; inf lifts the table's"),
         Option("capacity_counts", "KIND", str, "at both hubs (the default), or the first"),
     ],
     "costs": [

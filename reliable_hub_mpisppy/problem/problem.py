@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, frozen
+from .arrays import Flags, Floats, frozen
 from .checks import InputError, choice, number, positive, whole
 from .failures import FailureModel, Hazards
 from .failures.checking import checked_hazards
@@ -162,10 +162,6 @@ class Problem:
             raise InputError(f"--penalty is {self.penalty:g}, which overflows; give a smaller one.")
         if not math.isfinite(1e9 * float(self.fixed_costs.max()) * len(self.network)):
             raise InputError("The fixed costs overflow; give them in larger units.")
-        if np.isfinite(self.capacities).any():
-            raise InputError(
-                "Hubs with capacities cannot be solved for; give --capacity inf to lift them."
-            )
         _ = self.hazards  # a failure model that does not fit the network fails here, not later
 
     def changed(self, **changes: Any) -> Problem:
@@ -236,6 +232,26 @@ class Problem:
     def capacities(self) -> Floats:
         """The most flow that each node handles as a hub."""
         return self._at_sites("capacity", math.inf)
+
+    @cached_property
+    def room(self) -> Floats:
+        """The capacities as the searches take them: finite, and a hair larger, so that rounding in
+        a sum of flows never meets the penalty."""
+        flow = float(self.network.flows.sum())
+        return frozen(np.minimum(self.capacities + 1e-13 * flow, 2 * flow))
+
+    @cached_property
+    def is_capacitated(self) -> bool:
+        """Whether any site has room for less than all the flow."""
+        return self.can_fill(self.site_nodes)
+
+    def can_fill(self, hubs: Design) -> bool:
+        """Whether any of these hubs has room for less than all the flow."""
+        return bool(self._is_small[list(hubs)].any())
+
+    @cached_property
+    def _is_small(self) -> Flags:
+        return self.capacities < self.network.flows.sum()
 
     def _at_sites(self, column: str, elsewhere: float) -> Floats:
         """A value for each node: the option's at every site, or else the table's."""

@@ -38,6 +38,11 @@ class Sample:
             None if self.severed is None else self.severed[rows],
         )
 
+    def by_probability(self) -> Sample:
+        """The scenarios that can happen, the most probable first."""
+        order = np.argsort(-self.probability, kind="stable")
+        return self.take(order[self.probability[order] > 0])
+
     def merged(self) -> Sample:
         """The same distribution, with equal scenarios as one, in order of first appearance."""
         state = self.down

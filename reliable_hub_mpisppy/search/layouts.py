@@ -1,13 +1,14 @@
 """Route costs, laid out as the kernels take them."""
 
 from functools import lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..kernels.costing.legs import Legs
 from ..kernels.cuts.candidates import NEVER, Candidates, min_plus
 from ..kernels.simd import pad
-from ..problem import Design, RouteCosts
+from ..problem import Design, Problem, RouteCosts
 from ..problem.arrays import Flags, Floats, Ints
 
 
@@ -16,11 +17,27 @@ def legs_of(costs: RouteCosts) -> Legs:
     return Legs(*map(pad, (costs.flows, *costs.legs, _fallback_rows(costs))))
 
 
-def candidates_of(costs: RouteCosts, flows: Floats, live: Ints, cap: float = np.inf) -> Candidates:
+class Tolls(NamedTuple):
+    """A price for a unit at each candidate: at its first hub, and ``at_last`` one too."""
+
+    prices: Floats
+    at_last: bool
+
+
+def candidates_of(
+    costs: RouteCosts, flows: Floats, live: Ints, cap: float = np.inf, tolls: Tolls | None = None
+) -> Candidates:
     """For the kernels that make cuts: the costs through the nodes in ``live``, with no fallback
     above ``cap``."""
-    collect, deliver = pad(costs.collect[:, live], NEVER), pad(costs.deliver[live].T, NEVER)
+    collect, deliver = costs.collect[:, live], costs.deliver[live].T
     between = costs.transfer[np.ix_(live, live)]
+    if tolls and tolls.at_last:  # as handling is charged
+        half = tolls.prices / 2
+        collect, deliver = collect + half, deliver + half
+        between = (between + (half[:, None] + half)) * (1 - np.eye(len(live)))
+    elif tolls:
+        collect = collect + tolls.prices
+    collect, deliver = pad(collect, NEVER), pad(deliver, NEVER)
     forth, back = pad(between, NEVER), pad(between.T, NEVER)
     inward, onward = min_plus(collect, forth), min_plus(deliver, back)
     fallback = np.minimum(_fallback_rows(costs), cap, order="C")
@@ -37,13 +54,20 @@ def cheapest_routes(costs: RouteCosts, candidates: Design) -> Floats:
 
 
 class RoutedFlows:
-    """The folded ``flows`` that the candidates can route for less than their fallback.
+    """The ``flows`` that the candidates can route for less than their fallback. Unless a flow's
+    direction matters to capacities, a pair's two can be folded into one.
 
     ``origin_floor`` is the least that they cost, by origin, and ``lost`` the cost of the others.
     """
 
-    def __init__(self, costs: RouteCosts, candidates: Design) -> None:
-        self.cheapest, every = cheapest_routes(costs, candidates), costs.folded_flows()
+    @classmethod
+    def for_cuts(cls, problem: Problem) -> Self:
+        one_way = problem.is_capacitated and problem.capacity_counts == "first"
+        return cls(problem.route_costs, problem.candidates, fold=not one_way)
+
+    def __init__(self, costs: RouteCosts, candidates: Design, fold: bool = True) -> None:
+        every = costs.folded_flows() if fold else costs.flows
+        self.cheapest = cheapest_routes(costs, candidates)
         self.flows = np.where(self.cheapest < costs.fallback, every, 0.0)
         self.origin_floor: Floats = (self.flows * self.cheapest).sum(axis=1)
         self.lost = float(((every - self.flows) * costs.fallback).sum())

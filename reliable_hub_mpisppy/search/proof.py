@@ -9,6 +9,7 @@ hubs is free, the LP tree takes all numbers at once, and the clusters one at a t
 import logging
 import math
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ..problem.sampling import all_scenarios
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
 from .bounds.backup import BackupBound
-from .bounds.sample_cuts import SampleCuts
+from .bounds.sample_cuts import SampleCuts, cuts_for
 from .branching import cluster_tree
 from .branching.cluster_tree import ClusterTree
 from .branching.tree import Tree
@@ -32,6 +33,7 @@ _QUICK, _QUICK_AGAINST_EXACT_CUTS = 1e7, 1e6
 _LP_SECONDS_PER_FLOW = 1e-3  # about what the LP tree takes on one thread; the clusters' head start
 _TIGHT, _LOOSE = 0.01, 0.03  # the LP tree closes the first gap fast, and the second hardly at all
 _MOST_TURN = 4.0  # seconds for the clusters, for each second of the LP tree
+_STRIDE, _LAST_GAP = 0.6, 0.025  # the share of a gap that is aimed at, and a gap that goes whole
 _LONG = 10.0  # seconds
 
 _log = logging.getLogger(__name__)
@@ -47,7 +49,7 @@ class Proof:
         if sample is None:
             self._relaxation = BackupBound(problem, pool, monitor)
         else:
-            self._relaxation = SampleCuts(problem, sample, "origin", pool, monitor)
+            self._relaxation = cuts_for(problem, sample, "origin", pool, monitor)
         self._stage = problem.first_stage
         self._quick = _QUICK if sample is None else _QUICK_AGAINST_EXACT_CUTS
         self._clusters = ClusterTree(problem, pool, monitor)
@@ -108,13 +110,16 @@ class Proof:
         if self._stage.fewest < self._stage.most and not self._proven():
             self._by_count = np.maximum(self._by_count, tree.bounds_by_count())
             monitor.report(bound=self._bound())
-            self._use_head_start(self._ruled_out())
-        if tree.nodes and not self._proven():
+            if tree.is_spread:
+                self._use_head_start()
+        if tree.is_spread and not self._proven():
             gap = (tree.cutoff - tree.bound) / (self._swaps.value - self._relaxation.unavoidable)
             turn = float(np.interp(gap, [_TIGHT, _LOOSE], [0.0, _MOST_TURN]))
+            if self._problem.is_capacitated and isinstance(self._relaxation, BackupBound):
+                turn = 2 * _MOST_TURN  # one set of prices for all outages closes no gap
             seconds = turn * (monitor.seconds - self._turn_ended)
             if seconds > 0.01 or not seconds:
-                self._search_clusters(seconds, self._ruled_out())
+                self._search_clusters(seconds)
         return self._proven()
 
     def _floors(self) -> Floats:
@@ -134,26 +139,34 @@ class Proof:
         counts = np.flatnonzero(self._by_count < self._tree.cutoff).tolist()
         return sorted(set(counts) - self._done, key=lambda count: (self._by_count[count], count))
 
-    def _are_quick(self, counts: Iterable[int], ruled_out: Design = ()) -> bool:
-        stage = self._stage.narrowed(self._stage.most, ruled_out)
-        return sum(cluster_tree.work(stage, count) for count in counts) <= self._quick
+    def _are_quick(self, counts: Iterable[int]) -> bool:
+        work = 0.0
+        for count in counts:
+            work += cluster_tree.work(self._designs_left(count))
+            if work > self._quick:
+                return False
+        return True
 
-    def _use_head_start(self, ruled_out: Design = ()) -> None:
-        if self._head_start and self._are_quick(self._open_counts(), ruled_out):
+    def _use_head_start(self) -> None:
+        if self._head_start and self._are_quick(self._open_counts()):
             seconds, self._head_start = self._head_start, 0.0
-            self._search_clusters(seconds, ruled_out)
+            self._search_clusters(seconds)
 
-    def _ruled_out(self) -> Design:
-        return tuple(np.setdiff1d(self._problem.candidates, self._tree.master.live).tolist())
+    def _ruled_out(self, count: int) -> Design:
+        return self._tree.ruled_out(count) if self._tree.nodes else ()
 
-    def _search_clusters(self, seconds: float, ruled_out: Design = ()) -> None:
+    def _designs_left(self, count: int) -> FirstStage:
+        return self._stage.narrowed(count, self._ruled_out(count))
+
+    def _search_clusters(self, seconds: float) -> None:
+        designs_left = cache(self._designs_left)  # the LP tree stands still meanwhile
         monitor, stage = self._monitor, self._monitor.stage
         deadline = monitor.seconds + seconds
         while seconds and not (self._proven() or monitor.stopped() or monitor.seconds > deadline):
             if (count := self._next_count()) is None:
                 break
             monitor.stage = "searching clusters"
-            bound, done = self._step(self._stage.narrowed(count, ruled_out))
+            bound, done = self._step(designs_left(count))
             self._by_count[count] = max(self._by_count[count], bound)
             if done:
                 self._done.add(count)
@@ -176,17 +189,28 @@ class Proof:
             return self._tree.closed_at, True
         if stage.is_settled:
             self._swaps.offer(stage.cheapest)
-            return min(self._swaps.cost(stage.cheapest) or 0.0, self._tree.closed_at), True
-        before = self._searched
-        if (
-            not before
-            or before.most != stage.most
-            or len(stage.candidates) < 0.7 * len(before.candidates)
-        ):
-            self._clusters.start(stage)
+            return min(self._swaps.cost(stage.cheapest).value, self._tree.closed_at), True
+        before, clusters = self._searched, self._clusters
+        fewer = before and len(stage.candidates) < 0.7 * len(before.candidates)
+        if not before or before.most != stage.most or fewer:
+            clusters.start(stage, self._aim(stage))
             self._searched, self._outside = stage, self._tree.closed_at
         self._clusters.step(self._swaps, self._relaxation.unavoidable)
-        return min(self._clusters.bound, self._outside), self._clusters.is_done
+        if clusters.is_done:
+            self._searched = None
+        return min(clusters.bound, self._outside), clusters.is_done and clusters.aim == math.inf
+
+    def _aim(self, stage: FirstStage) -> float:
+        """With capacities the LP may leave a wide gap, and a search in depth raises the bound only
+        as it ends. So the clusters close a part of the gap at a time."""
+        cutoff, bound = (
+            self._tree.cutoff,
+            max(self._by_count[stage.most], self._monitor.bound or 0.0),
+        )
+        last = cutoff - bound < _LAST_GAP * (cutoff - self._relaxation.unavoidable)
+        if last or not self._problem.is_capacitated or self._are_quick([stage.most]):
+            return math.inf
+        return float(bound + _STRIDE * (cutoff - bound))
 
     def _warn_if_long(self, seconds: float) -> None:
         if seconds > _LONG and not self._warned:

@@ -10,10 +10,11 @@ from ..problem.arrays import Flags, Floats, Ints
 from ..problem.sites.first_stage import design_of
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
-from .costing.exact import value_in_reach
+from .costing.exact import Verdict, judged
 from .costing.sample import Costing
 
 _TRIED = 2  # the best-looking replacements for a hub that are costed exactly
+_TRIAL_WORK = 3e6  # with capacities, more are: designs x flows x outages
 _SLACK = 0.01  # a replacement may look this much worse than the hub, as the guide is not exact
 _GUIDE_WORK = 3e8  # flows x sites x outages in one look; beyond it, only busy origins count
 _FEWEST_ORIGINS = 32
@@ -37,7 +38,7 @@ class SwapSearch:
         self._stage = self.problem.first_stage
         self._sites = np.array(self._stage.candidates, dtype=np.int64)
         self._look = len(self.problem.network) * len(self._sites)  # work for each origin
-        self._costs: dict[Design, float | None] = {}
+        self._costs: dict[Design, Verdict] = {}
         self._settled: set[Design] = set()
         self._turn = 0
         self._sent = self.problem.network.flows.sum(axis=1)
@@ -51,16 +52,18 @@ class SwapSearch:
         self._costing.value(design)  # refuses a problem whose designs are out of reach
         self.offer(design)
 
-    def cost(self, design: Design) -> float | None:
-        """The objective: infinite if the design is not allowed, and None if it is out of reach."""
-        if design not in self._costs:
-            self._costs[design] = value_in_reach(self._costing, design)
-        return self._costs[design]
+    def cost(self, design: Design, cutoff: float | None = None) -> Verdict:
+        """The objective, or a bound at the ``cutoff``, which by default is the best objective."""
+        cutoff = math.nextafter(self.value, math.inf) if cutoff is None else cutoff
+        known = self._costs.get(design)
+        if known is None or not (known.is_exact or known.value >= cutoff):
+            known = self._costs[design] = judged(self._costing, design, cutoff)
+        return known
 
     def offer(self, design: Design) -> bool:
         """Cost ``design``, and keep it if it is the best so far. Of equals, the first in order."""
-        value = self.cost(design)
-        if value is None or (value, design) >= (self.value, self.design):
+        value, is_exact = self.cost(design)
+        if not is_exact or (value, design) >= (self.value, self.design):
             return False
         self.design, self.value = design, value
         self._monitor.report(incumbent=value)
@@ -112,16 +115,30 @@ class SwapSearch:
         savings = self._savings(rest, *self._costing.outages(rest))
         gains = np.where(fits, savings - self._stage.fixed_cost, -np.inf)
         enough = 0.0 if hub is None else gains[hub] - _SLACK * savings[hub]
-        best = np.argsort(-gains, kind="stable")[: _TRIED + 1].tolist()
-        moves = [(gains[k], design_of([*rest, k])) for k in best if k != hub]
+        tried = _TRIED
+        if self.problem.is_capacitated:  # the guide knows too little of them to be trusted
+            enough, tried = -math.inf, max(int(_TRIAL_WORK / self._work_of(design)), _TRIED)
+        best = np.argsort(-gains, kind="stable")[: tried + 1].tolist()
+        moves = [(gains[k], design_of([*rest, k])) for k in best if k != hub and fits[k]]
         moves += [(0.0, rest)] * (hub is not None and self._stage.allows(rest))
-        now = self.cost(design)
+        now, is_known = self.cost(design, math.inf)
         for gain, changed in sorted(moves, key=lambda move: -move[0]):
             if gain < enough or self._monitor.expired():
                 break
-            if (value := self.cost(changed)) is not None and (now is None or value < now):
+            value, is_exact = self.cost(changed, now if is_known else math.inf)
+            if is_exact and (value < now or not is_known):
                 return changed
         return None
+
+    def _work_of(self, design: Design) -> float:
+        return float(len(self._sent) ** 2 * len(self._costing.outages(design)[0]))
+
+    def _relief(self, hubs: Design, down: Flags, weight: Floats) -> Floats:
+        """About what each node would save by taking flow for which these hubs have no room."""
+        room, flow = self.problem.room, self._sent.sum()
+        short = np.maximum(flow - ~down @ room[list(hubs)], 0.0) * (~down).any(axis=1)
+        fallback = self.problem.route_costs.cost_without_hubs / flow
+        return np.asarray(0.5 * fallback * (weight * np.minimum(short[:, None], room)).sum(axis=0))
 
     def _savings(self, hubs: Design, down: Flags, weight: Floats) -> Floats:
         """What each candidate would save in routing as one more hub."""
@@ -137,7 +154,9 @@ class SwapSearch:
         savings = np.zeros(len(self._sent))
         seen = self._sent[origins].sum() / (self._sent.sum() or 1.0) or 1.0
         savings[self._sites] = np.sum(parts, axis=0) / seen  # as if the others saved alike
-        return savings
+        return (
+            savings + self._relief(hubs, down, weight) if self.problem.is_capacitated else savings
+        )
 
     def _savings_in(self, outages: tuple[Flags, Floats], hubs: Ints, origins: Ints) -> Floats:
         return addition_savings(self._costing.recourse.legs, hubs, *outages, origins, self._sites)

@@ -84,6 +84,14 @@ def _handover(patch):
     patch.setattr(proof, "_TIGHT", 0.0)
 
 
+def _strides(patch):
+    """With capacities, the clusters close the LP's gap a part at a time."""
+    _handover(patch)
+    patch.setattr(proof, "_QUICK", 0.0)
+    patch.setattr(proof, "_QUICK_AGAINST_EXACT_CUTS", 0.0)
+    patch.setattr(proof, "_LAST_GAP", 1e-3)
+
+
 class Search(NamedTuple):
     """The keywords of ``solve``, and what else it takes to leave this search alone at work."""
 
@@ -106,6 +114,7 @@ SEARCHES = {
     "clusters with few tables": Search({"method": "exact"}, _few_tables),
     "turns": Search({"method": "exact"}, _turns),
     "handover": Search({"method": "exact"}, _handover),
+    "strides": Search({"method": "exact"}, _strides),
 }
 
 
@@ -130,7 +139,7 @@ def ruled_out(hub, bound):
     """As if the LP had proven ``bound`` for the designs with ``hub``. Yields the handovers."""
     handovers = []
 
-    def hand_over(search):
+    def hand_over(search, _count):
         search._tree.closed_at = min(search._tree.closed_at, bound)
         handovers.append(hub)
         return (hub,)

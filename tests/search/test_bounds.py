@@ -4,13 +4,14 @@ A bound that is too high shows only while the incumbent is worse than the optimu
 are off, and a search begins at the worst design, or at the second best, which prunes the most.
 """
 
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 import pytest
 
 from tests import truth
-from tests.cases import odd_case, with_sites
+from tests.cases import odd_case, with_capacities, with_sites
 from tests.commands import ROOT, python
 from tests.search import searches
 from tests.search.searches import SEARCHES, InvalidBound
@@ -59,7 +60,15 @@ def free_count(seed, failures, **more):
     return case
 
 
+def capacitated(seed, failures, penalty=400.0, **more):
+    return with_capacities(open_case(seed, failures, penalty, nodes=5, hubs=2, **more), seed)
+
+
 KINDS = {
+    "capacities": lambda seed: capacitated(seed, ("nodes",), 1e9 if seed % 3 else 400.0),
+    "capacities, any number and CVaR": lambda seed: with_capacities(
+        replace(free_count(seed, ("scenarios",), averse=True), hubs=(1, 3)), seed
+    ),
     "nodes": lambda seed: open_case(seed, ("nodes",)),
     "everything": lambda seed: open_case(seed, EVERYTHING),
     "scenarios and CVaR": lambda seed: open_case(seed, ("scenarios",), averse=True),

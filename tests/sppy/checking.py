@@ -60,6 +60,8 @@ def as_options(case, folder):
         options += [word for pair in zip(flags, case.cvar, strict=True) for word in pair]
     if (columns := site_columns(case)) is not None:
         add("sites", [list(columns), *zip(*columns.values(), strict=True)])
+    if case.capacity_counts != "both":
+        options += ["--capacity-counts", case.capacity_counts]
     if case.limits:
         add("limits", [("sites", "min", "max"), *(_limit_row(*limit) for limit in case.limits)])
     for key in ("collection", "distribution", "rate"):

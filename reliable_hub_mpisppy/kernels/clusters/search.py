@@ -14,11 +14,12 @@ from ..jit import Int1, Int2, Real1, Real2, Real3, Single1, Single2, helper, ker
 from ..simd import SINGLE_LANES, load, splat, store, total
 from .probabilities import ClusterHazards, fill_chances, tail_mean
 from .route_tables import ClusterLegs, Tables, find_tables
+from .shortage import Capacities, Shortage, fill_shortage
 
 SEGMENTS = 6
 # The columns of a node's record. Bounds on the segments' mean costs start at MEANS. From SHARES on
 # is the part of the mean that lay in the segments up to each, when all were last worked out.
-BOUND, TAIL, SKIPS, OPENING, MEANS = 0, 1, 2, 3, 4
+BOUND, TAIL, SKIPS, OPENING, SHORT, MEANS = 0, 1, 2, 3, 4, 5
 SHARES = MEANS + SEGMENTS
 RECORD = SHARES + SEGMENTS
 
@@ -69,6 +70,7 @@ class Layout(NamedTuple):
     hazards: ClusterHazards
     hierarchy: Hierarchy
     opening: Opening
+    capacities: Capacities
 
 
 class Stack(NamedTuple):
@@ -98,6 +100,7 @@ class Scratch(NamedTuple):
     sums: Single2
     totals: Real1
     order: Int1
+    shortage: Shortage
 
 
 @helper
@@ -139,7 +142,10 @@ def _raise_bound(
 ) -> int:
     """Work through the segments until the node's fate is clear. Return the flows looked at."""
     for pattern in range(len(work.chances)):
-        work.single_chances[pattern], work.totals[pattern] = work.chances[pattern], 0.0
+        work.single_chances[pattern], work.totals[pattern] = (
+            work.chances[pattern],
+            work.shortage.cost[pattern],
+        )
     fresh = 0.0
     for s in range(SEGMENTS):
         mean = _segment_mean(flows, link, tables, work, flows.edges[s], flows.edges[s + 1])
@@ -151,11 +157,11 @@ def _raise_bound(
             mean += node[MEANS + later]
         if s == SEGMENTS - 1:
             _finish(flows, work, node, mean)
-        node[BOUND] = max(node[BOUND], node[OPENING] + _objective(flows, mean, node[TAIL]))
+        node[BOUND] = max(node[BOUND], _objective(flows, node, mean))
         if node[BOUND] >= cutoff or s == SEGMENTS - 1:
             break
         if not leaf and node[SKIPS] < _MOST_SKIPS and flows.tail_weight == 0:
-            likely = node[OPENING] + _objective(flows, fresh / node[SHARES + s], 0.0)
+            likely = _objective(flows, node, fresh / node[SHARES + s])
             if likely < _HOPELESS * cutoff:
                 node[SKIPS] += 1
                 break
@@ -173,15 +179,26 @@ def _finish(flows: Flows, work: Scratch, node: Real1, mean: float) -> None:
 
 
 @helper
-def _objective(flows: Flows, mean: float, tail: float) -> float:
-    worst = max(mean, tail)
-    return flows.mean_weight * (flows.lost + mean) + flows.tail_weight * (flows.lost + worst)
+def _objective(flows: Flows, node: Real1, mean: float) -> float:
+    """The node's bound, if its flows cost ``mean`` without capacities."""
+    mean += node[SHORT]
+    tail = flows.tail_weight * (flows.lost + max(mean, node[TAIL]))
+    return float(node[OPENING] + flows.mean_weight * (flows.lost + mean) + tail)
+
+
+@helper
+def _inherit(flows: Flows, node: Real1) -> None:
+    """Raise the node's bound without a look at the flows, by what its parent found of them."""
+    mean = 0.0
+    for s in range(SEGMENTS):
+        mean += node[MEANS + s]
+    node[BOUND] = max(node[BOUND], _objective(flows, node, mean))
 
 
 @helper
 def _open_hubs(layout: Layout, slots: Int1, node: Real1) -> None:
     """Raise the node's bound by its least fixed cost, or to infinity if it must break a limit."""
-    least, mean = layout.opening.least, 0.0
+    least, node[SHORT] = layout.opening.least, 0.0
     for row in range(len(least)):
         rank, together = 0, 0.0
         for a in range(len(slots)):
@@ -191,9 +208,7 @@ def _open_hubs(layout: Layout, slots: Int1, node: Real1) -> None:
             node[OPENING] = together
         if together > layout.opening.room[row]:
             node[BOUND] = np.inf
-    for s in range(SEGMENTS):
-        mean += node[MEANS + s]
-    node[BOUND] = max(node[BOUND], node[OPENING] + _objective(layout.flows, mean, node[TAIL]))
+    _inherit(layout.flows, node)
 
 
 @helper
@@ -226,7 +241,7 @@ def explore(
     Return the new height, the nodes done, the least bound of those cut off, and whether it stopped
     at a design that may beat the cutoff. That design is just above the stack.
     """
-    legs, flows, hazards, tree, _ = layout
+    legs, flows, hazards, tree, _, capacities = layout
     (slots, nodes), (cutoff, effort, most) = stack, stint
     done, closed_at = 0, np.inf
     store(work.costs, 0, 0, splat(work.costs, flows.penalty))
@@ -240,9 +255,13 @@ def explore(
         _open_hubs(layout, clusters, node)
         if node[BOUND] < cutoff:
             done += 1
-            effort -= len(legs.cell) // 4 * find_tables(legs, tables, clusters, work.rows)
             fill_chances(hazards, clusters, work.struck, work.chances)
-            effort -= len(hazards.case_probability)
+            effort -= len(hazards.case_probability) + SINGLE_LANES
+            if len(capacities.room):
+                node[SHORT] = fill_shortage(capacities, clusters, work.chances, work.shortage)
+                _inherit(flows, node)
+        if node[BOUND] < cutoff:
+            effort -= len(legs.cell) // 4 * find_tables(legs, tables, clusters, work.rows)
             effort -= _raise_bound(flows, hazards.link, tables, work, node, cutoff, leaf)
         if node[BOUND] >= cutoff:
             closed_at = min(closed_at, node[BOUND])

@@ -13,8 +13,8 @@ from ...problem import Design, Problem
 from ...problem.arrays import Floats, Ints
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
-from ..layouts import RoutedFlows, candidates_of, origin_blocks
-from .relaxation import Cuts, any_of, least_opening
+from ..layouts import RoutedFlows, Tolls, candidates_of, origin_blocks
+from .relaxation import Cuts, any_of, least_opening, least_shortage
 from .zoning import Zoning
 
 _ROUND_WORK = 1.2e9  # pairs of zones times routes, in the first round
@@ -36,7 +36,7 @@ class BackupBound:
         self._problem, self._pool, self._monitor = problem, pool, monitor
         pool.register(self._fit, self._prepare, self._block)
         costs, stage = problem.route_costs, problem.first_stage
-        routed = RoutedFlows(costs, stage.candidates)
+        routed = RoutedFlows.for_cuts(problem)
         self._flows, self._weight = routed.flows, problem.objective.total_weight
         all_down = _least_all_down(problem)  # 1 - served would round it, and penalties can be huge
         self._served = 1 - all_down[-1]
@@ -58,7 +58,10 @@ class BackupBound:
 
         self._rounds = 0
         parts = self._affordable_zones(len(problem.candidates))
-        self.threshold_share = np.zeros(parts)
+        self._parts, self.joint = parts, parts * problem.is_capacitated
+        self.threshold_share = np.zeros(parts + problem.is_capacitated)
+        if problem.is_capacitated:
+            self.unavoidable += self._weight * _expected_shortage(problem, self._flows)
         self._zoning: Zoning
         self._zones: Zones
         self._blocks: list[range] = []
@@ -73,44 +76,64 @@ class BackupBound:
         self._pool.everywhere(self._fit, min(float(np.median(own)), 0.9))
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
+        self._rounds += 1
+        if (rows := self._rows(z, live)) is None:
+            return None
+        cuts, problem = Cuts.by_part(rows, len(live)), self._problem
+        if not self.joint:
+            return cuts
+        from .pricing import prices_at
+
+        # One set of prices for all outages: a hub takes over as much from others as it loses.
+        available = problem.hazards.availability()[live]
+        tolls = prices_at(problem, live, z * available)
+        tolls = tolls._replace(prices=np.minimum(tolls.prices, self._cap))
+        if (rows := self._rows(z, live, tolls)) is None:
+            return None
+        row = rows.sum(axis=0, keepdims=True)
+        slope = row[:, : len(live)] + self._weight * tolls.prices * available * problem.room[live]
+        return cuts.followed_by(Cuts(row[:, -1], slope, np.array([self._parts])))
+
+    def _rows(self, z: Floats, live: Ints, tolls: Tolls | None = None) -> Floats | None:
         hubs = np.flatnonzero(z)
-        changed = None if np.array_equal(live, self._live) else live
-        self._pool.everywhere(self._prepare, changed, hubs, z[hubs])
+        changed = live if self.joint or not np.array_equal(live, self._live) else None
+        self._pool.everywhere(self._prepare, changed, hubs, z[hubs], tolls, self._rounds - 1)
         blocks = self._pool.map(self._block, range(len(self._blocks)))
         if any(block is None for block in blocks):
             return None
-        rows, part = np.zeros((len(self.threshold_share), blocks[0].shape[1])), self._zoning.part
+        rows, part = np.zeros((self._parts, blocks[0].shape[1])), self._zoning.part
         np.add.at(rows, part[self._zoning.centres], np.vstack(blocks))
         rows[:, -1] -= np.bincount(part, self._origin_floor)
-        rows *= self._weight
-        return Cuts(rows[:, -1], rows[:, : len(live)])
+        return rows * self._weight
 
     def _fit(self, _rank: int, q: float) -> None:
         self._levels, self._live = (
             _levels(self._problem, q, self._served, self._rare),
             self._live[:0],
         )
-        self._zoning = Zoning(self._problem, len(self.threshold_share))
+        self._zoning = Zoning(self._problem, self._parts)
         self._blocks = []
 
-    def _affordable_zones(self, candidates: int) -> int:
+    def _affordable_zones(self, candidates: int, rounds: int = 0) -> int:
         """A large network goes from coarse zones, for quick rounds, to single nodes."""
         first = math.sqrt(_ROUND_WORK / (candidates**2 + _TRANSPORT_WORK))
-        return min(math.ceil(first * (1 + self._rounds / _DOUBLING_ROUNDS)), len(self._flows))
+        return min(math.ceil(first * (1 + rounds / _DOUBLING_ROUNDS)), len(self._flows))
 
-    def _prepare(self, _rank: int, live: Ints | None, hubs: Ints, z: Floats) -> None:
-        """On every rank: take in the point, and the candidates if they have changed."""
+    def _prepare(
+        self, _rank: int, live: Ints | None, hubs: Ints, z: Floats, tolls: Tolls | None, rounds: int
+    ) -> None:
+        """On every rank: take in the point, and the candidates if they or their tolls change."""
         if live is not None:
             self._live = live
             weight, depth, mass = self._levels
-            net = candidates_of(self._problem.route_costs, self._flows, live, self._cap)
+            net = candidates_of(self._problem.route_costs, self._flows, live, self._cap, tolls)
             self._arguments = net, Levels(weight, depth, pad(mass[:, live]))
-        if self._zoning.refine(self._affordable_zones(len(self._live))) or not self._blocks:
+        if self._zoning.refine(self._affordable_zones(len(self._live), rounds)) or not self._blocks:
             self._zones = self._zoning.laid_out(self._flows, self._arguments[0].fallback)
             count = len(self._zoning.centres)
             self._blocks = origin_blocks(count, count, 200)
-        self._rounds += 1
-        among = candidates_of(self._problem.route_costs, self._flows, self._live[hubs])
+        tolls = tolls and tolls._replace(prices=tolls.prices[hubs])
+        among = candidates_of(self._problem.route_costs, self._flows, self._live[hubs], tolls=tolls)
         self._point = FractionalPoint(hubs, z, among.onward, among.inward)
 
     def _block(self, index: int) -> Any:
@@ -133,6 +156,20 @@ def _least_all_down(problem: Problem) -> Floats:
     )
     shared = min(cases.sum() + (1 - cases.sum()) * any_of(events), 1.0)
     return np.asarray(own + shared - own * shared)
+
+
+def _expected_shortage(problem: Problem, flows: Floats) -> float:
+    """What any design pays for lack of room while some hub works.
+
+    At best its hubs are the most reliable and the largest, and the smallest of them fail first.
+    """
+    stage = problem.first_stage
+    down = np.ones(1)
+    for q in np.sort(problem.hazards.own[list(stage.candidates)])[: stage.most]:
+        down = np.convolve(down, [1 - q, q])
+    rooms = -np.sort(-problem.room[list(stage.candidates)])[: stage.most]
+    left = rooms * np.tri(stage.most)[::-1]
+    return float(down[:-1] @ least_shortage(problem, flows, left))
 
 
 def _levels(

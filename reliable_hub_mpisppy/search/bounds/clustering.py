@@ -8,13 +8,15 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from ...kernels.clusters.probabilities import ClusterHazards
 from ...kernels.clusters.route_tables import ClusterLegs
 from ...kernels.clusters.search import SEGMENTS, Flows, Hierarchy, Layout, Opening
-from ...kernels.simd import SINGLE_LANES, aligned, padded
+from ...kernels.clusters.shortage import Capacities
+from ...kernels.simd import LANES, SINGLE_LANES, aligned, padded
 from ...problem import Design, FirstStage, Problem
 from ...problem.arrays import Flags, Floats, Ints
 from ..layouts import RoutedFlows, bit_rows
 from .relaxation import any_of
 
 _SEGMENT_ENDS = np.array([0, 1, 2, 4, 8, 12, 16]) / 16
+_SHORT_SHARES = [0.005, 0.02, 0.05, 0.1, 0.2, 0.35, 0.55, 0.8]  # of the flow; one for each lane
 _LARGEST = 1e30  # in the tables, so that no sum overflows
 _ROUNDINGS = 80  # in float32 along the way to a bound, besides one for each pattern
 
@@ -27,6 +29,7 @@ class Clusters:
 
     def __init__(self, problem: Problem, stage: FirstStage) -> None:
         self.problem, self._stage = problem, stage
+        self._routed = RoutedFlows(problem.route_costs, stage.candidates)
         free = np.sort(stage.free)
         profiles = _profiles(problem, free, stage.most)
         merges = linkage(profiles, "ward")
@@ -47,7 +50,9 @@ class Clusters:
         hierarchy = Hierarchy(np.vstack([np.zeros((singles, 2), np.int64), halves]), width)
         roots = [len(start) - 1] * (stage.most - len(stage.forced))
         self.root = np.array([*range(len(free), singles), *roots], dtype=np.int64)
-        self.layout = Layout(*self._costs(), self._hazards(), hierarchy, self._opening())
+        self.layout = Layout(
+            *self._costs(), self._hazards(), hierarchy, self._opening(), self._capacities()
+        )
 
     def design(self, slots: Ints) -> Design:
         """The hubs of a search node whose clusters are single nodes."""
@@ -72,6 +77,25 @@ class Clusters:
         sums = [self.problem.objective.total_weight * stage.fixed_cost, *stage.rows]
         least = np.array([self._smallest(terms[self._nodes], np.inf) for terms in sums])
         return Opening(least, np.append(np.inf, stage.room))
+
+    def _capacities(self) -> Capacities:
+        problem, costs = self.problem, self.problem.route_costs
+        flows = self._routed.flows
+        if not (problem.is_capacitated and flows.any()):
+            return Capacities(np.zeros((0, 0)), np.zeros((1, LANES)), np.zeros((0, LANES)), 0.0)
+        i, j = np.nonzero(flows)
+        weight, fallback = flows[i, j], costs.fallback[i, j]
+
+        def gains(k: int) -> Floats:
+            return np.asarray(np.maximum(fallback - costs.collect[i, k] - costs.deliver[k, j], 0.0))
+
+        central = gains(max(self._nodes.tolist(), key=lambda k: weight @ gains(k)))
+        prices = np.quantile(central, _SHORT_SHARES, weights=weight, method="inverted_cdf")
+        rebates = [np.maximum(prices[:, None] - gains(k), 0.0) @ weight for k in self._nodes]
+        room = -self._smallest(-problem.room[self._nodes], 0.0)
+        return Capacities(
+            room, prices[None], self._upwards(rebates, np.minimum), float(weight.sum())
+        )
 
     def _widths(self, heights: Floats) -> Floats:
         """The radius of each merged cluster, times the traffic that starts or ends in it."""
@@ -104,7 +128,7 @@ class Clusters:
     def _costs(self) -> tuple[ClusterLegs, Flows]:
         problem, nodes = self.problem, self._nodes[self._order]
         costs = problem.route_costs
-        routed = RoutedFlows(costs, self._stage.candidates)
+        routed = self._routed
         every, cheapest = routed.flows, routed.cheapest
         origin, destination = np.nonzero(every)
         heaviest = np.argsort(-every[origin, destination], kind="stable")
@@ -157,7 +181,8 @@ def _profiles(problem: Problem, nodes: Ints, hubs: int) -> Floats:
     # A fixed cost weighs as much as that cost on the legs of the flow that one hub takes.
     fixed = problem.fixed_costs[nodes] - problem.fixed_costs[nodes].min()
     opening = np.minimum(hubs * fixed / (unit * total), 1e6)
-    return np.column_stack([points, radius * problem.hazards.availability()[nodes], opening])
+    room = radius * np.minimum(hubs * problem.room[nodes] / total, hubs)
+    return np.column_stack([points, radius * problem.hazards.availability()[nodes], opening, room])
 
 
 def _single(matrix: Floats) -> Any:

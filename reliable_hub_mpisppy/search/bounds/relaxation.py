@@ -1,5 +1,7 @@
 """What a master problem needs from a source of cuts, and what such sources share."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,10 +13,20 @@ from ...problem.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Cuts:
-    """One cut for each part g of the objective: ``theta[g] >= constant[g] - slope[g] . z``."""
+    """Cut c says ``theta[part[c]] >= constant[c] - slope[c] . z``."""
 
     constant: Floats
     slope: Floats
+    part: Ints
+
+    @classmethod
+    def by_part(cls, rows: Floats, candidates: int) -> Cuts:
+        """One for each part in turn, from the kernels' rows, which end in their constant."""
+        return cls(rows[:, -1], rows[:, :candidates], np.arange(len(rows)))
+
+    def followed_by(self, other: Cuts) -> Cuts:
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Cuts(*map(np.concatenate, pairs))
 
 
 class Relaxation(Protocol):
@@ -23,12 +35,14 @@ class Relaxation(Protocol):
         floor + surcharge[p] + its fixed costs above the least + threshold_cost * eta + sum of theta
 
     theta and eta are at least 0. eta is the value-at-risk above its least value, and part g gets
-    ``threshold_share[g] * eta`` added to its theta in every cut. Without CVaR, both are 0.
+    ``threshold_share[g] * eta`` added to its theta in every cut. Without CVaR, both are 0. If
+    ``joint`` is not 0, the last part's cuts are on its theta plus those of the first ``joint``.
     """
 
     floor: float
     unavoidable: float  # the penalties and fixed costs in the floor, which no design can change
     surcharge: Floats
+    joint: int
     threshold_cost: float
     threshold_share: Floats
 
@@ -42,6 +56,14 @@ class Relaxation(Protocol):
 def least_opening(problem: Problem) -> float:
     """What fixed costs add to the objective of any design, at the least."""
     return problem.objective.total_weight * problem.opening_cost(problem.first_stage.cheapest)
+
+
+def least_shortage(problem: Problem, flows: Floats, rooms: Floats) -> Floats:
+    """What ``flows`` pay at the least for lack of room, in each row of the working candidates'
+    capacities."""
+    room = -np.sort(-rooms, axis=1)[:, : problem.first_stage.most].sum(axis=1)
+    fallback = problem.route_costs.fallback[flows > 0].min(initial=problem.penalty)
+    return np.asarray(fallback * np.maximum(flows.sum() - room, 0.0))
 
 
 def any_of(probabilities: Floats) -> Floats:

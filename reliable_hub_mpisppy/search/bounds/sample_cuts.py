@@ -27,6 +27,8 @@ class SampleCuts:
     Flows that no route can serve, and scenarios with every candidate down, go into the floor.
     """
 
+    joint = 0
+
     def __init__(
         self,
         problem: Problem,
@@ -37,7 +39,7 @@ class SampleCuts:
     ) -> None:
         self._problem, self._grouping, self._pool, self._monitor = problem, grouping, pool, monitor
         pool.register(self._prepare, self._block)
-        routed = RoutedFlows(problem.route_costs, problem.candidates)
+        routed = RoutedFlows.for_cuts(problem)
         self._flows = flows = routed.flows
         self._origin_floor, lost = routed.origin_floor, routed.lost
         all_down = sample.down[:, list(problem.candidates)].all(axis=1)
@@ -94,7 +96,7 @@ class SampleCuts:
         rows = self._problem.objective.mean_weight * mean
         if self._averse:
             rows = np.vstack([rows, self._risk * by_group])
-        return Cuts(rows[:, -1], rows[:, : len(live)])
+        return Cuts.by_part(rows, len(live))
 
     def _prepare(self, _rank: int, live: Ints | None, hubs: Ints, z: Floats) -> None:
         """On every rank: take in the point, and the candidates if they have changed."""
@@ -124,3 +126,14 @@ class SampleCuts:
             return None
         origins = self._blocks[index]
         return sample_cuts(*self._arguments, *self._at_z, origins.start, origins.stop)
+
+
+def cuts_for(
+    problem: Problem, sample: Sample, grouping: str | int, pool: WorkerPool, monitor: SolveMonitor
+) -> SampleCuts:
+    """The cuts that are exact for the problem's recourse."""
+    if not problem.is_capacitated:
+        return SampleCuts(problem, sample, grouping, pool, monitor)
+    from .priced_cuts import PricedCuts
+
+    return PricedCuts(problem, sample, grouping, pool, monitor)

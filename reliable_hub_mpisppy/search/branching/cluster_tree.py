@@ -28,9 +28,9 @@ def fits(problem: Problem, hubs: int) -> bool:
     return hubs <= MOST_HUBS and bool(small)
 
 
-def work(stage: FirstStage, hubs: int) -> float:
+def work(stage: FirstStage) -> float:
     """A rough measure of the search's work for each flow, from the designs and the patterns."""
-    if hubs > MOST_HUBS:
+    if (hubs := stage.most) > MOST_HUBS:
         return math.inf
     forced = len(stage.forced)
     return math.sqrt(math.comb(len(stage.free), hubs - forced)) * 2.0 ** (2 * hubs - forced)
@@ -45,7 +45,7 @@ class ClusterTree:
         self._clusters: Clusters
         self._workers: list[ClusterWorker] = []
         self._stacks: list[Stack] = []
-        self._closed_at = math.inf
+        self._closed_at = self.aim = math.inf
         self._work_slice = _SHORTEST_SLICE
 
     @property
@@ -58,8 +58,12 @@ class ClusterTree:
     def is_done(self) -> bool:
         return not any(len(stack.slots) for stack in self._stacks)
 
-    def start(self, stage: FirstStage) -> None:
-        """Begin a search of these designs, which have one number of hubs."""
+    def start(self, stage: FirstStage, aim: float = math.inf) -> None:
+        """Begin a search of these designs, which have one number of hubs.
+
+        It need only prove the bound ``aim``, and may pass over designs that cost more.
+        """
+        self.aim = aim
         workers = min(self._pool.everywhere(self._prepare, stage)) * self._pool.processors.size
         record = np.zeros((1, RECORD))
         record[:, SHARES:] = np.nan  # no guess can be made from these
@@ -71,7 +75,7 @@ class ClusterTree:
         monitor, best = self._monitor, (swaps.value, swaps.design)
         shares, seconds = list(enumerate(self._stacks)), min(self._work_slice, monitor.remaining)
         most = -(-((monitor.limits.max_iterations or 2**62) - monitor.iterations) // len(shares))
-        slices = self._pool.map(self._work, shares, best, unavoidable, seconds, most)
+        slices = self._pool.map(self._work, shares, best, (unavoidable, self.aim), seconds, most)
         monitor.iterations += sum(work_slice.nodes for work_slice in slices)
         self._closed_at = min(self._closed_at, *(work_slice.closed_at for work_slice in slices))
         self._stacks = [work_slice.left for work_slice in slices]
@@ -103,12 +107,12 @@ class ClusterTree:
         self,
         share: tuple[int, Stack],
         best: tuple[float, Design],
-        unavoidable: float,
+        goal: tuple[float, float],
         seconds: float,
         most: int,
     ) -> WorkSlice:
         def cutoff(value: float) -> float:
-            return value - self._monitor.tolerance(value, unavoidable)
+            return min(value - self._monitor.tolerance(value, goal[0]), goal[1])
 
         worker = self._workers[share[0] // self._pool.processors.size]
         return worker.work(share[1], best, cutoff, seconds, most)

@@ -9,11 +9,12 @@ import numpy as np
 
 from ...kernels.clusters.route_tables import Tables
 from ...kernels.clusters.search import BOUND, RECORD, Scratch, Stack, Stint, explore
-from ...kernels.simd import SINGLE_LANES, aligned
+from ...kernels.clusters.shortage import Shortage
+from ...kernels.simd import LANES, SINGLE_LANES, aligned
 from ...problem import Design
 from ...runtime.bounds import checked_bound
 from ..bounds.clustering import Clusters
-from ..costing.exact import ExactCosting, value_in_reach
+from ..costing.exact import ExactCosting, judged
 
 _CHAIN_DEPTH = 4  # of a flow's routes when links fail; the last is taken never to fail
 _ENOUGH_TABLES, _CHEAP_MEMORY = 800, 2**27  # past both, fresh memory costs more than rebuilding
@@ -65,6 +66,7 @@ class ClusterWorker:
             aligned((patterns, SINGLE_LANES), np.float32),
             np.zeros(patterns),
             np.arange(patterns),
+            Shortage(np.zeros(patterns), aligned((patterns, LANES)), np.zeros(patterns)),
         )
         self._effort = max(_EFFORT // (patterns * (1 + p * depth // 2)), 1)
 
@@ -91,8 +93,9 @@ class ClusterWorker:
             nodes, closed_at = nodes + done, min(closed_at, least)
             if found:
                 design = clusters.design(slots[top])
-                if (value := value_in_reach(self._costing, design)) is None:
-                    closed_at = min(closed_at, records[top, BOUND])
+                value, is_exact = judged(self._costing, design, stint.cutoff)
+                if not is_exact:
+                    closed_at = min(closed_at, max(records[top, BOUND], value))
                 else:
                     checked_bound(records[top, BOUND], value)
                     best, closed_at = min(best, (value, design)), min(closed_at, value)

@@ -131,6 +131,8 @@ class Master:
         self.z = np.where(np.abs(z - z.round()) < 1e-9, z.round(), z)
         eta, duals = count + len(self._share), np.array(solution.row_dual)
         self._reached = values[count:eta] + self._share * values[eta]
+        if joint := self._relaxation.joint:
+            self._reached[-1] += self._reached[:joint].sum()
         self._limit_duals = (-duals[1 : self._head]).clip(0, None)
         self._duals = duals[self._head : self._head + len(self._rows)].clip(0, None)
 
@@ -138,6 +140,10 @@ class Master:
         """The bound that the last LP's duals prove."""
         part, weight = self._part[self._rows], self._duals
         weight = weight / np.maximum(np.bincount(part, weight, len(self._share)), 1)[part]
+        if joint := self._relaxation.joint:  # its cuts use up a share of the other parts' weight
+            used = np.bincount(part, weight, len(self._share))
+            left = np.minimum(max(1 - used[-1], 0.0) / np.maximum(used, 1e-300), 1.0)
+            weight = np.where(part < joint, weight * left[part], weight)
         threshold = float((weight * self._share[part]).sum())
         if threshold > self._relaxation.threshold_cost:
             scale = self._relaxation.threshold_cost / threshold
@@ -162,14 +168,14 @@ class Master:
         slope = np.minimum(cuts.slope / self.unit, constant[:, None].clip(0, None))
         shrink = _CEILING / np.maximum(constant, _CEILING)
         constant, slope = constant * shrink, slope * shrink[:, None]
-        excess = constant - np.einsum("rk,k->r", slope, self.z) - self._reached
-        parts = np.flatnonzero(excess > _VIOLATED)
+        excess = constant - np.einsum("rk,k->r", slope, self.z) - self._reached[cuts.part]
+        violated = np.flatnonzero(excess > _VIOLATED)
         first = len(self._part)
-        self._part = np.concatenate([self._part, parts])
-        self._constant = np.concatenate([self._constant, constant[parts]])
-        self._slope = np.vstack([self._slope, slope[parts]])
+        self._part = np.concatenate([self._part, cuts.part[violated]])
+        self._constant = np.concatenate([self._constant, constant[violated]])
+        self._slope = np.vstack([self._slope, slope[violated]])
         self._activate(np.arange(first, len(self._part)))
-        return self.unit * float(excess[parts].sum())
+        return self.unit * float(excess[violated].sum())
 
     def recall(self, least: float) -> bool:
         """Bring back each part's most violated pooled cut, if that is worth ``least`` in all."""
@@ -206,11 +212,18 @@ class Master:
 
     def _activate(self, cuts: Ints) -> None:
         count, part = len(self.live), self._part[cuts]
+        parts = len(self._share)
         dense = np.column_stack([self._slope[cuts], np.ones(len(cuts)), self._share[part]])
         row, column = np.nonzero(dense > 1e-9)
         values = dense[row, column]
-        theta, eta = count + part[row], count + len(self._share)
+        theta, eta = count + part[row], count + parts
         column = np.where(column < count, column, np.where(column == count, theta, eta))
+        if joint := self._relaxation.joint:
+            sums = np.flatnonzero(part == parts - 1)
+            row = np.append(row, np.repeat(sums, joint))
+            order = np.argsort(row, kind="stable")
+            column = np.append(column, np.tile(count + np.arange(joint), len(sums)))[order]
+            row, values = row[order], np.append(values, np.ones(joint * len(sums)))[order]
         starts = np.searchsorted(row, np.arange(len(cuts))).astype(np.int32)
         lower, upper = self._constant[cuts], np.full(len(cuts), np.inf)
         self.highs.addRows(

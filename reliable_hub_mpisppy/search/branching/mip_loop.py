@@ -52,7 +52,7 @@ class MipLoop:
             found, claim = self._solve(master)
             design = found or design
             swaps.offer(design)
-            self._raise_bound(master, min([claim, *(swaps.cost(one) or 0.0 for one in banned)]))
+            self._raise_bound(master, min([claim, *(swaps.cost(one).value for one in banned)]))
             monitor.report(bound=self.bound)
             if self._after_round():
                 proven = monitor.tolerance(swaps.value, relaxation.unavoidable)

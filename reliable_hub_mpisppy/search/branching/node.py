@@ -33,12 +33,12 @@ class Node:
         return self.upper if self.upper.sum() == self.counts[0] else None
 
     def children(self, z: Floats) -> list[Node]:
-        """Split on the number of hubs first, as bounds depend on it; then on the least sure z."""
+        """Split by the number of hubs first, as bounds depend on it; then on the least sure z."""
         counts = self.counts
         if len(counts) > 1:
-            at = min(max(math.floor(z.sum() + 1e-6) + 1 - counts[0], 1), len(counts) - 1)
-            halves = (counts[:at], counts[at:])
-            return [Node(self.bound, self.lower.copy(), self.upper.copy(), half) for half in halves]
+            nearest = sorted(counts, key=lambda count: abs(count - z.sum()))
+            lower, upper = self.lower, self.upper
+            return [Node(self.bound, lower.copy(), upper.copy(), range(p, p + 1)) for p in nearest]
         doubt = np.minimum(z, 1 - z) + 1e-3 * z
         chosen = np.arange(len(z)) == np.where(self.upper & ~self.lower, doubt, -1).argmax()
         return [

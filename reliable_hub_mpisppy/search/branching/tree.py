@@ -47,9 +47,13 @@ class Tree:
         self._relaxation, self._swaps, self._monitor = relaxation, swaps, monitor
         self._after_round = after_round
         self._problem, self._stage = swaps.problem, swaps.problem.first_stage
-        self._open: list[Node] = []
+        self._open: list[Node] = []  # a heap
+        self._by_count: list[
+            Node
+        ] = []  # the root's children, whose LPs come before any other
         self.closed_at = math.inf  # the least of the bounds cut off, and of the leaves costed
         self._current = relaxation.floor  # the bound of the node in hand
+        self._in_hand: Node | None = None  # past the root
         self._counts_in_hand = self._stage.counts
         # By number of hubs: a bound at or above the cutoff, where another search has proven one.
         self._settled = np.full(self._stage.most + 1, -math.inf)
@@ -63,7 +67,7 @@ class Tree:
     @property
     def bound(self) -> float:
         """Every design is closed, in hand or waiting. That goes for the incumbent too."""
-        waiting = self._open[0].bound if self._open else math.inf
+        waiting = min((node.bound for node in (*self._open[:1], *self._by_count)), default=math.inf)
         return checked_bound(min(self.closed_at, self._current, waiting), self._swaps.value)
 
     @property
@@ -72,6 +76,11 @@ class Tree:
         value = self._swaps.value
         return value - self._monitor.tolerance(value, self._relaxation.unavoidable)
 
+    @property
+    def is_spread(self) -> bool:
+        """Whether the tree is past its root, and has looked at every number of hubs."""
+        return self.nodes > 0 and not self._by_count
+
     def bounds_by_count(self) -> Floats:
         """``bound``, for the designs with each number of hubs."""
         stage, counts = self._stage, self._counts_in_hand
@@ -79,11 +88,20 @@ class Tree:
         if stage.fewest == stage.most:
             return np.minimum(bounds, self.bound)
         least = {counts: self._current}
-        for node in self._open:
+        for node in (*self._open, *self._by_count):
             least[node.counts] = min(node.bound, least.get(node.counts, math.inf))
         for counts, bound in least.items():
             bounds[counts] = np.minimum(bounds[counts], bound)
         return bounds
+
+    def ruled_out(self, count: int) -> Design:
+        """The candidates that are in no design of ``count`` hubs, but for those that are closed."""
+        live = self.master.live
+        if self._stage.fewest < self._stage.most and self._in_hand is not None:
+            nodes = (self._in_hand, *self._open, *self._by_count)
+            uppers = [node.upper for node in nodes if count in node.counts]
+            live = live[np.any(uppers, axis=0)] if uppers else live
+        return tuple(np.setdiff1d(self._stage.candidates, live).tolist())
 
     def settle(self, count: int, bound: float) -> None:
         """Take another search's word that no design of ``count`` hubs lies below ``bound``."""
@@ -96,9 +114,11 @@ class Tree:
         status: Status = "optimal"
         try:
             self.solve_root()
-            while self._open:
+            while self._open or self._by_count:
                 if self._out_of_scale():
                     self.solve_root()
+                elif self._by_count:
+                    self._solve_node(self._by_count.pop(0))
                 else:
                     self._solve_node(heapq.heappop(self._open))
         except LimitReached as stop:
@@ -110,7 +130,7 @@ class Tree:
     def solve_root(self) -> None:
         """Cut at the root, drop the candidates that this rules out, and branch once."""
         self._open, self.closed_at, self._current = [], math.inf, self._relaxation.floor
-        self._counts_in_hand = self._stage.counts
+        self._by_count, self._in_hand, self._counts_in_hand = [], None, self._stage.counts
         self._monitor.report(bound=self.bound)
         if self._current >= self.cutoff:
             return
@@ -137,6 +157,7 @@ class Tree:
 
     def _solve_node(self, node: Node) -> None:
         self._current, self._counts_in_hand = node.bound, node.counts
+        self._in_hand = node
         self.nodes += 1
         while self._relax(node):
             skip = self.nodes % self._nodes_per_round or self._point() in self._separated
@@ -176,9 +197,10 @@ class Tree:
                 return True
             design = tuple(live[hubs].tolist())
             self._swaps.offer(design)
-            if (cost := self._swaps.cost(design)) is not None:
+            cost, is_exact = self._swaps.cost(design)
+            if is_exact:
                 checked_bound(node.bound, cost)
-                node.bound = cost
+            node.bound = cost if is_exact else max(node.bound, cost)
         self.closed_at = min(self.closed_at, node.bound)
         return False
 
@@ -223,7 +245,10 @@ class Tree:
     def _branch(self, node: Node) -> None:
         if self._is_open(node):
             for child in node.children(self.master.z):
-                heapq.heappush(self._open, child)
+                if len(node.counts) > 1:
+                    self._by_count.append(child)
+                else:
+                    heapq.heappush(self._open, child)
         self._current = math.inf
 
     def _rounded(self) -> Design:

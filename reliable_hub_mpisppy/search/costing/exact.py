@@ -4,22 +4,24 @@ import math
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...kernels.costing.conditioning import conditioned_cost
 from ...kernels.costing.patterns import pattern_costs, pattern_probabilities
-from ...problem import Design, Hazards, InputError, Problem
+from ...problem import Design, Hazards, InputError, Problem, Sample
 from ...problem.arrays import Flags, Floats, Ints
 from ...problem.sampling import Stream, all_scenarios, latin_hypercube
 from ...runtime.pool import WorkerPool
 from ..layouts import origin_blocks
 from ..outcome import Terms
-from .recourse import Measure, Recourse, recourse_of
+from .recourse import Recourse, recourse_of
 from .sample import Costing
+from .uncapacitated import Measure, Outcomes, unlimited
 
 MOST_PATTERN_HUBS = 20  # 2^20 patterns take seconds on 200 nodes
+MOST_PRICED_HUBS = 14  # with capacities, each pattern takes dozens of passes over the flows
 MOST_CONDITIONED_HUBS = 62  # the bits of an integer
 MOST_OUTCOMES = 50_000  # 6 hubs and their 15 links have 40,069
 RELATIVE_ERROR = 1e-10
@@ -51,11 +53,17 @@ class ExactCosting:
 
     def __init__(self, problem: Problem, pool: WorkerPool | None = None) -> None:
         self.problem = problem
-        self._routing = recourse_of(problem)
-        self.recourse: Recourse = self._routing
+        self._routing = unlimited(problem)
+        self.recourse: Recourse = recourse_of(problem)
         self._pool = pool or WorkerPool()
         self._pool.register(self._pattern_block, self._conditioned_block)
+        if problem.is_capacitated:
+            from .priced_outages import PricedOutages
+
+            self._priced = PricedOutages(problem, self._pool)
+        self._latest: tuple[Design, Outcomes, Floats] | None = None
         self._terms: dict[Design, Terms] = {}
+        self._is_harmless = problem.hazards.harmless
         self._availability = problem.hazards.availability()
         n = len(problem.network)
         self._blocks = origin_blocks(n, n, _BLOCK_FLOWS)
@@ -63,6 +71,11 @@ class ExactCosting:
     def value(self, design: Design) -> float:
         """The objective. Raises TooLarge where it cannot be exact."""
         return self.terms(design).value(self.problem.objective)
+
+    def lower_bound(self, design: Design, cutoff: float) -> float:
+        if design in self._terms or not self.problem.can_fill(design):
+            return 0.0
+        return self._priced.lower_bound(design, *self._with_floors(design), cutoff)
 
     def terms(self, design: Design) -> Terms:
         """The two terms of the objective. Raises TooLarge where they cannot be exact."""
@@ -94,6 +107,9 @@ class ExactCosting:
         """The expected total cost, or flow of that kind, by the quickest exact way."""
         if measure == "direct" and not self.problem.route_costs.has_direct:
             return 0.0
+        if self.problem.can_fill(design):
+            outcomes, probability = self._within_capacities(design)
+            return float(getattr(outcomes, measure) @ probability)
         hazards = self.problem.hazards.among(design)
         p = len(design)
         if not (hazards.link or hazards.own.any() or hazards.events.down.any()):
@@ -118,6 +134,9 @@ class ExactCosting:
 
     def distribution(self, design: Design) -> tuple[Floats, Floats]:
         """The total costs that can occur, and their probabilities."""
+        if self.problem.can_fill(design):
+            outcomes, probability = self._within_capacities(design)
+            return outcomes.cost, probability
         hazards = self.problem.hazards.among(design)
         if not hazards.link and len(design) <= MOST_PATTERN_HUBS:
             costs = self._pattern_costs(design, hazards, "cost") + self.problem.opening_cost(design)
@@ -134,6 +153,36 @@ class ExactCosting:
             sample = latin_hypercube(hazards, 2**_GUIDE_HUBS, 0, Stream.SOLVE, 0).merged()
             down, probability = sample.down, sample.probability
         return down, np.outer(probability, self._availability)
+
+    def _within_capacities(self, design: Design) -> tuple[Outcomes, Floats]:
+        """Every outage's outcome, and its probability."""
+        if self._latest is None or self._latest[0] != design:
+            outages, floor = self._with_floors(design)
+            outcomes = self._priced.outcomes(design, outages, floor)
+            self._latest = design, outcomes, outages.probability
+        return self._latest[1:]
+
+    def _with_floors(self, design: Design) -> tuple[Sample, Floats]:
+        """Every outage of these hubs, the most probable first, and its cost without capacities."""
+        hazards = self.problem.hazards.among(design)
+        if not hazards.link and len(design) <= _PAGE_HUBS and not self._is_harmless:
+            probability = _pattern_probabilities(hazards)
+            order = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability)]
+            floor = self._pattern_costs(design, hazards, "cost") + self.problem.opening_cost(design)
+            return Sample(probability[order], ~_bits(order, len(design))), floor[order]
+        most = MOST_OUTCOMES if hazards.link else 2**MOST_PRICED_HUBS
+        if self._is_harmless:
+            every: Sample | None = Sample(np.ones(1), np.zeros((1, len(design)), np.bool_))
+        else:
+            every = all_scenarios(hazards, most)
+        if every is None:
+            what = "hubs and their links" if hazards.link else "hubs"
+            raise TooLarge(
+                f"{len(design)} {what} can fail in too many ways for an exact cost with "
+                "capacities; use --method saa, which estimates it."
+            )
+        every = every.by_probability()
+        return every, self._routing.costs(design, every.down, every.severed)
 
     def _listed(self, design: Design, hazards: Hazards, measure: Measure) -> tuple[Floats, Floats]:
         """The measure in every outcome of the hubs and their links, and their probabilities."""
@@ -194,7 +243,7 @@ class ExactCosting:
         all_up = np.zeros((1, len(design)), dtype=np.bool_)
         floor = flow * 1e-6
         if not of_flow:
-            floor = self.recourse.costs(design, all_up)[0] - self.problem.opening_cost(design)
+            floor = self._routing.costs(design, all_up)[0] - self.problem.opening_cost(design)
         negligible = RELATIVE_ERROR * floor / flow / (30 * len(hits))
         while True:
             value, error = attempt(negligible)
@@ -203,13 +252,23 @@ class ExactCosting:
             negligible /= 100
 
 
-def value_in_reach(costing: Costing, design: Design) -> float | None:
-    """The objective: infinite if the design is not allowed, and None if it cannot be exact."""
+class Verdict(NamedTuple):
+    """A design's objective, which is infinite if it is not allowed; or else a bound on it."""
+
+    value: float
+    is_exact: bool
+
+
+def judged(costing: Costing, design: Design, cutoff: float) -> Verdict:
+    """A bound will do if it reaches the ``cutoff``, and has to if the design is out of reach."""
     if not costing.problem.first_stage.allows(design):
-        return math.inf
-    with suppress(TooLarge):
-        return costing.value(design)
-    return None
+        return Verdict(math.inf, True)
+    try:
+        if (bound := costing.lower_bound(design, cutoff)) >= cutoff > 0:
+            return Verdict(bound, False)
+        return Verdict(costing.value(design), True)
+    except TooLarge:
+        return Verdict(0.0, False)
 
 
 def _bits(masks: Ints, count: int) -> Flags:

@@ -1,28 +1,11 @@
 """Stage two: what a design's flows cost once it is known what is down."""
 
-from functools import cached_property, lru_cache
-from typing import Literal, NamedTuple, Protocol
-
-import numpy as np
+from typing import Protocol
 
 from ...kernels.costing.legs import Legs
-from ...kernels.costing.outage_costs import outage_costs
-from ...kernels.simd import pad
 from ...problem import Design, Problem
 from ...problem.arrays import Flags, Floats
-from ..layouts import legs_of
-
-_NO_LINKS = np.zeros((0, 0, 0), dtype=np.bool_)
-
-Measure = Literal["cost", "unserved", "direct"]
-
-
-class Outcomes(NamedTuple):
-    """For each outage: the total cost, and the flow that goes unserved and that ships direct."""
-
-    cost: Floats
-    unserved: Floats
-    direct: Floats
+from .uncapacitated import Outcomes, unlimited
 
 
 class Recourse(Protocol):
@@ -40,43 +23,9 @@ class Recourse(Protocol):
         """That, and what becomes of the flow that no hub takes."""
 
 
-class Uncapacitated:
-    """Hubs take any load, so each flow takes its own cheapest way."""
+def recourse_of(problem: Problem) -> Recourse:
+    if not problem.is_capacitated:
+        return unlimited(problem)
+    from .capacitated import Capacitated  # its kernels are compiled only for those who need them
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self.legs = legs_of(problem.route_costs)
-
-    def costs(self, design: Design, down: Flags, severed: Flags | None = None) -> Floats:
-        return _totals(self.legs, design, down, severed)[0] + self._problem.opening_cost(design)
-
-    def outcomes(self, design: Design, down: Flags, severed: Flags | None = None) -> Outcomes:
-        cost, unserved = _totals(self.legs, design, down, severed)
-        direct = np.zeros(len(down))
-        if self._problem.route_costs.has_direct:
-            unserved = _totals(self.legs_for("unserved"), design, down, severed)[1]
-            direct = _totals(self.legs_for("direct"), design, down, severed)[1]
-        return Outcomes(cost + self._problem.opening_cost(design), unserved, direct)
-
-    def legs_for(self, measure: Measure) -> Legs:
-        """With only the flows that count towards ``measure`` when they take their fallback."""
-        plain = measure == "cost" or (measure == "unserved" and not self._by_fallback)
-        return self.legs if plain else self._by_fallback[measure]
-
-    @cached_property
-    def _by_fallback(self) -> dict[str, Legs]:
-        costs = self._problem.route_costs
-        kinds = (
-            {"direct": costs.is_direct, "unserved": ~costs.is_direct} if costs.has_direct else {}
-        )
-        return {name: self.legs._replace(flows=pad(costs.flows * on)) for name, on in kinds.items()}
-
-
-@lru_cache(maxsize=1)
-def recourse_of(problem: Problem) -> Uncapacitated:
-    return Uncapacitated(problem)
-
-
-def _totals(legs: Legs, design: Design, down: Flags, severed: Flags | None) -> Floats:
-    links = _NO_LINKS if severed is None else np.ascontiguousarray(severed)
-    return outage_costs(legs, np.array(design, dtype=np.int64), np.ascontiguousarray(down), links)
+    return Capacitated(problem)

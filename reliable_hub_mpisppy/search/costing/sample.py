@@ -1,13 +1,21 @@
 """What a design costs on a sample of scenarios."""
 
-from typing import Protocol
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from ...problem import Design, Problem, Sample
-from ...problem.arrays import Flags, Floats
+from ...problem.arrays import Flags, Floats, Ints
 from ...problem.sample import distinct_rows
+from ...runtime.pool import WorkerPool
 from .recourse import Recourse, recourse_of
+from .uncapacitated import unlimited
+
+if TYPE_CHECKING:
+    from .priced_outages import PricedOutages
 
 
 class Costing(Protocol):
@@ -18,6 +26,9 @@ class Costing(Protocol):
 
     def value(self, design: Design) -> float:
         """The objective of ``design``."""
+
+    def lower_bound(self, design: Design, cutoff: float) -> float:
+        """A bound on that, where one that reaches the ``cutoff`` is much quicker to find; or 0."""
 
     def outages(self, hubs: Design) -> tuple[Flags, Floats]:
         """Outages ``down[s, a]`` of ``hubs`` that stand for all, to guide a search.
@@ -37,6 +48,11 @@ class SampleCosting:
 
     def costs(self, design: Design) -> Floats:
         """The total cost in each scenario."""
+        outages, kind = self._among(design)
+        return self.recourse.costs(design, outages.down, outages.severed)[kind]
+
+    def _among(self, design: Design) -> tuple[Sample, Ints]:
+        """The distinct outages of these hubs, and which of them each scenario is."""
         hubs = list(design)
         state = down = self.sample.down[:, hubs]
         severed = self.sample.severed
@@ -45,7 +61,22 @@ class SampleCosting:
             state = np.hstack([down, severed.reshape(len(down), -1)])
         firsts, kind = distinct_rows(state)
         links = None if severed is None else severed[firsts]
-        return self.recourse.costs(design, down[firsts], links)[kind]
+        return Sample(
+            np.bincount(kind, self.sample.probability).astype(float), down[firsts], links
+        ), kind
+
+    def lower_bound(self, design: Design, cutoff: float) -> float:
+        if not self.problem.can_fill(design):
+            return 0.0
+        outages = self._among(design)[0].by_probability()
+        floor = unlimited(self.problem).costs(design, outages.down, outages.severed)
+        return self._priced.lower_bound(design, outages, floor, cutoff)
+
+    @cached_property
+    def _priced(self) -> PricedOutages:
+        from .priced_outages import PricedOutages
+
+        return PricedOutages(self.problem, WorkerPool())
 
     def value(self, design: Design) -> float:
         if design not in self._values:

@@ -1,0 +1,1 @@
+"""Stage two with capacities, by prices on the hubs."""

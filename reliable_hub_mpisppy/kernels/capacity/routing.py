@@ -1,0 +1,153 @@
+"""One pass over the flows: each takes its cheapest way while hubs charge a price for a unit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..costing.legs import Legs, row_of
+from ..jit import Flag2, In1, InInts, Int1, Int3, Real1, Real2, helper, kernel
+from ..simd import LANES, above, greater, largest, lesser, load, splat, store, total
+
+NO_HUB = -1
+_BISECTIONS = 12
+
+
+class Working(NamedTuple):
+    """The hubs that work in an outage."""
+
+    hubs: Int1
+    severed: Flag2  # [a, b]; no rows if every link works
+    count_last: bool  # whether a unit counts at its last hub too, where that is another
+
+
+class Reach(NamedTuple):
+    """From one origin to each working hub as the last: by which first hub, and at what cost."""
+
+    first: Int1
+    priced: Real1
+    cost: Real1
+    taken: Real2  # a vector for each: the flow that leaves by it
+
+
+@helper
+def _fill_reach(legs: Legs, working: Working, prices: In1, i: int, reach: Reach) -> None:
+    hubs = working.hubs
+    for b in range(len(hubs)):
+        first, cost = b, legs.collect[i, hubs[b]]
+        best, again = cost + prices[b], prices[b] if working.count_last else 0.0
+        for a in range(len(hubs)):
+            through = legs.collect[i, hubs[a]] + legs.transfer[hubs[a], hubs[b]]
+            priced = through + prices[a] + again
+            if priced < best and not (len(working.severed) and working.severed[a, b]):
+                first, cost, best = a, through, priced
+        reach.first[b], reach.priced[b], reach.cost[b] = first, best, cost
+
+
+@helper
+def route_all(
+    legs: Legs, working: Working, prices: In1, reach: Reach, loads: Real1
+) -> tuple[float, float]:
+    """Fill in ``loads``. Return the cost without the prices, and the flow that no hub takes."""
+    hubs, nothing, cost = working.hubs, splat(reach.taken, 0.0), 0.0
+    paid = fallen = nothing
+    for b in range(len(hubs)):
+        loads[b] = 0.0
+    for i in range(len(legs.flows)):
+        _fill_reach(legs, working, prices, i, reach)
+        for b in range(len(hubs)):
+            store(reach.taken, b, 0, nothing)
+        for j in range(0, legs.flows.shape[1], LANES):
+            best = fallback = load(legs.fallback, row_of(legs.fallback, i), j)
+            for b in range(len(hubs)):
+                best = lesser(best, splat(loads, reach.priced[b]) + load(legs.deliver, hubs[b], j))
+            left = load(legs.flows, i, j)
+            for b in range(len(hubs)):
+                last = load(legs.deliver, hubs[b], j)
+                passed = left * above(splat(loads, reach.priced[b]) + last, best)
+                store(reach.taken, b, 0, load(reach.taken, b, 0) + (left - passed))
+                paid, left = paid + (left - passed) * last, passed
+            paid, fallen = paid + left * fallback, fallen + left
+        for b in range(len(hubs)):
+            taken = total(load(reach.taken, b, 0))
+            cost += taken * reach.cost[b]
+            loads[reach.first[b]] += taken
+            if working.count_last and reach.first[b] != b:
+                loads[b] += taken
+    return cost + total(paid), total(fallen)
+
+
+@kernel
+def chosen_hubs(legs: Legs, working: Working, prices: In1) -> Int3:
+    """The first and the last hub of every flow, as ``route_all`` chooses them, or NO_HUB."""
+    n, hubs = len(legs.flows), working.hubs
+    count = len(hubs)
+    reach = Reach(np.empty(count, np.int64), np.empty(count), np.empty(count), np.empty((0, LANES)))
+    chosen = np.full((2, n, n), NO_HUB)
+    for i in range(n):
+        _fill_reach(legs, working, prices, i, reach)
+        for j in range(n):
+            best = legs.fallback[row_of(legs.fallback, i), j]
+            for b in range(count - 1, -1, -1):
+                if reach.priced[b] + legs.deliver[hubs[b], j] <= best:
+                    best = reach.priced[b] + legs.deliver[hubs[b], j]
+                    chosen[0, i, j], chosen[1, i, j] = hubs[reach.first[b]], hubs[b]
+    return chosen
+
+
+@helper
+def _drawn(legs: Legs, gain: Real2, price: float) -> float:
+    """The flow that gains more than ``price``."""
+    drawn = splat(gain, 0.0)
+    for i in range(len(gain)):
+        for j in range(0, gain.shape[1], LANES):
+            drawn = drawn + load(legs.flows, i, j) * above(load(gain, i, j), splat(gain, price))
+    return total(drawn)  # type: ignore[no-any-return]
+
+
+@kernel
+def entry_prices(legs: Legs, working: Working, prices: In1, sites: InInts, room: In1) -> Real1:
+    """For each of ``sites`` as one more hub: about the price at which it would just be full.
+
+    Links are taken to work.
+    """
+    (n, width), hubs = legs.flows.shape, working.hubs
+    count, again = len(hubs), 1.0 if working.count_last else 0.0
+    reach = Reach(np.empty(count, np.int64), np.empty(count), np.empty(count), np.empty((0, LANES)))
+    current, gain, onward = np.empty((n, width)), np.empty((n, width)), np.empty((1, width))
+    out = np.zeros(len(sites))
+    for i in range(n):
+        _fill_reach(legs, working, prices, i, reach)
+        for j in range(0, width, LANES):
+            best = load(legs.fallback, row_of(legs.fallback, i), j)
+            for b in range(count):
+                best = lesser(best, splat(gain, reach.priced[b]) + load(legs.deliver, hubs[b], j))
+            store(current, i, j, best)
+    for c, k in enumerate(sites):
+        for j in range(0, width, LANES):
+            best = load(legs.deliver, k, j)
+            for b in range(count):
+                via = splat(gain, legs.transfer[k, hubs[b]] + again * prices[b])
+                best = lesser(best, via + load(legs.deliver, hubs[b], j))
+            store(onward, 0, j, best)
+        most = splat(gain, 0.0)
+        for i in range(n):
+            inward = np.inf
+            for a in range(count):
+                through = legs.collect[i, hubs[a]] + legs.transfer[hubs[a], k]
+                inward = min(inward, through + prices[a])
+            for j in range(0, width, LANES):
+                as_first = splat(gain, legs.collect[i, k]) + load(onward, 0, j)
+                as_last, now = splat(gain, inward) + load(legs.deliver, k, j), load(current, i, j)
+                if working.count_last:
+                    store(gain, i, j, now - lesser(as_first, as_last))
+                else:
+                    store(gain, i, j, lesser(now, as_last) - as_first)
+                most = greater(most, load(gain, i, j))
+        low, high = 0.0, largest(most) if _drawn(legs, gain, 0.0) > room[c] else 0.0
+        for _ in range(_BISECTIONS if high else 0):
+            if _drawn(legs, gain, (low + high) / 2) > room[c]:
+                low = (low + high) / 2
+            else:
+                high = (low + high) / 2
+        out[c] = (low + high) / 2
+    return out

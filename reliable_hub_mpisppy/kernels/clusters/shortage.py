@@ -1,0 +1,51 @@
+"""What a lack of capacity adds to each pattern, for hubs that are only known to lie in clusters.
+
+Flow beyond the working hubs' capacity takes its fallback. It would have paid no more than its route
+through any one working hub, so for any price it adds at least
+
+    price * (flow - capacity) - sum over flows of w * max(price - (fallback - that route), 0)
+"""
+
+from typing import NamedTuple
+
+from ..jit import Int1, Real1, Real2, helper
+from ..simd import largest, lesser, load, splat, store
+
+
+class Capacities(NamedTuple):
+    """``room`` has no rows if there are no capacities. A vector of prices is tried at once."""
+
+    room: Real2  # [cluster, r]: the r-th largest capacity
+    prices: Real2  # one row
+    rebate: Real2  # [cluster, price]: the sum above, for the best of the cluster's nodes
+    flow: float
+
+
+class Shortage(NamedTuple):
+    """By pattern."""
+
+    room: Real1
+    rebate: Real2
+    cost: Real1
+
+
+@helper
+def fill_shortage(capacities: Capacities, slots: Int1, chances: Real1, out: Shortage) -> float:
+    """Fill in ``out.cost``, and return its mean. Equal ``slots`` are neighbours."""
+    prices, mean, same = load(capacities.prices, 0, 0), 0.0, 0
+    for a in range(len(slots)):
+        same = same | 1 << (a - 1) if a and slots[a] == slots[a - 1] else 0
+        own = load(capacities.rebate, slots[a], 0)
+        for rest in range(1 << a):
+            pattern, rank, others = rest + (1 << a), 0, rest & same
+            while others:
+                rank, others = rank + 1, others & (others - 1)
+            out.room[pattern] = out.room[rest] + capacities.room[slots[a], rank]
+            out.cost[pattern] = 0.0
+            if out.room[pattern] < capacities.flow:
+                rebate = lesser(own, load(out.rebate, rest, 0)) if rest else own
+                store(out.rebate, pattern, 0, rebate)
+                short = splat(out.rebate, capacities.flow - out.room[pattern])
+                out.cost[pattern] = max(largest(prices * short - rebate), 0.0)
+                mean += chances[pattern] * out.cost[pattern]
+    return mean
