@@ -14,8 +14,10 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
 from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.benders.benders_cuts import solver_dual_sign_convention
+from pyomo.repn import generate_standard_repn
 
 from ..problem import MeanCVaR
 from ..problem.arrays import Floats
@@ -167,6 +169,19 @@ def set_lshaped_progress(method: Any, iteration: int, bound: float) -> None:
 def lshaped_bound(method: Any) -> float:
     """The bound of an L-shaped method's latest master problem."""
     return float(method._LShaped_bound)
+
+
+def cut_weights(method: Any) -> list[float]:
+    """For each scenario with cuts in an L-shaped method's master: the least weight that one of
+    them gives to its cost. The weights of a cut sum to 1."""
+    least = pyo.ComponentMap()
+    costs = ComponentSet(method.root.eta.values())
+    for cut in method.root.bender.cuts.values():
+        form = generate_standard_repn(cut.body)
+        for weight, variable in zip(form.linear_coefs, form.linear_vars, strict=True):
+            if weight and variable in costs:
+                least[variable] = min(abs(weight), least.get(variable, 1.0))
+    return list(least.values())
 
 
 def gives_lshaped_duals(solver_name: str) -> bool:

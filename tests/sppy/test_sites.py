@@ -7,7 +7,6 @@ import pyomo.environ as pyo
 import pytest
 
 from reliable_hub_mpisppy import InputError, compare, plugin, solve
-from reliable_hub_mpisppy.runtime.bounds import InvalidBound
 from reliable_hub_mpisppy.sppy import upstream
 from tests import truth
 from tests.cases import as_problem, odd_case, with_sites
@@ -35,10 +34,7 @@ def answer(case, method, **settings):
 
 @pytest.mark.parametrize("method", EXACT)
 @pytest.mark.parametrize("seed", [*range(16), 173, 181, 267])
-def test_random_options(method, seed, request):
-    if (method, seed) == ("lshaped-stock", 173):
-        reason = "with a rare outage, CVaR and a penalty of 1e9, the bound ends 6e-7 too high"
-        request.applymarker(pytest.mark.xfail(raises=InvalidBound, strict=True, reason=reason))
+def test_random_options(method, seed):
     case = site_case(seed, penalty=1e9 if seed % 2 else None)
     assert_sound(answer(case, method), case)
 

@@ -92,7 +92,8 @@ def with_true_costs(stock_hub: Any, tracker: BoundTracker) -> Any:
             points, bound = self.cylinder_comm.bcast((points, self.BestOuterBound))
             for point in points:
                 tracker.offer(point)
-            tracker.prove(bound)
+            if not is_lshaped:  # whose masters' bounds are entered with their doubt
+                tracker.prove(bound)
             self.BestInnerBound = self.InnerBoundUpdate(tracker.models.scale.scaled(tracker.value))
             self.BestOuterBound = self.OuterBoundUpdate(tracker.models.scale.scaled(tracker.bound))
 

@@ -13,6 +13,7 @@ from ..runs.stock_lshaped import lshaped_options
 from ..runs.tracker import BoundTracker
 from ..runs.tuned import TunedLShaped
 from ..solver import preset
+from .configuration import typed_options
 from .cylinders import TunedHub, with_true_costs
 from .idle_options import sets_rho
 from .job import Job
@@ -82,7 +83,9 @@ def _arrange_stock(hub: Cylinder, spokes: list[Cylinder], job: Job, cfg: Any) ->
         options.update({name: options.get(name) or value for name, value in needed.items()})
     hub["hub_class"] = with_true_costs(hub["hub_class"], tracker)
     if is_lshaped:
-        hub["opt_kwargs"]["options"].update(lshaped_options(settings.solver_name))
+        hub["opt_kwargs"]["options"].update(
+            lshaped_options(settings.solver_name, typed_options(cfg))
+        )
     else:
         upstream.extension_adder(hub, _iteration_check(hub, tracker, rho, spokes, job, cfg))
 

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
 
-from ...problem import Design, Problem
+from ...problem import Design, Problem, Sample
 from .. import upstream
 
 
@@ -24,6 +25,39 @@ def load_routes(scenario: Any, problem: Problem, design: Design) -> None:
                 best[i, j] = (cost, share)
     for _, share in best.values():
         share.value = 1.0
+
+
+def load_split_routes(
+    scenario: Any, problem: Problem, design: Design, sample: Sample, s: int
+) -> None:
+    """Send the flows of scenario ``s`` by the best routes that fit the capacities."""
+    from ...search.costing.capacitated import Capacitated
+
+    hubs = list(design)
+    severed = None if sample.severed is None else sample.severed[s][np.ix_(hubs, hubs)]
+    for share in (*scenario.x.values(), *scenario.u.values()):
+        share.value = 0.0
+    for part in Capacitated(problem).parts(design, sample.down[s, hubs], severed):
+        for i, j in scenario.u:
+            k, m = int(part.first[i - 1, j - 1]) + 1, int(part.last[i - 1, j - 1]) + 1
+            _share_for(scenario, problem, i, j, k, m).value += part.share
+
+
+def _share_for(scenario: Any, problem: Problem, i: int, j: int, k: int, m: int) -> Any:
+    """That of the route through k and m. Where it lost a tie and is not in the model, that of the
+    cheapest way which needs no more room."""
+    if (i, j, k, m) in scenario.x:
+        return scenario.x[i, j, k, m]
+    collect, transfer, deliver = problem.legs
+    others = [(k, k)]
+    if problem.capacity_counts == "both" or not problem.can_fill((m - 1,)):
+        others += [(m, m), (m, k)]
+    ways = [
+        (collect[i - 1, a - 1] + transfer[a - 1, b - 1] + deliver[b - 1, j - 1], a, b)
+        for a, b in others
+        if (i, j, a, b) in scenario.x
+    ]
+    return scenario.x[(i, j, *min(ways)[1:])] if ways else scenario.u[i, j]
 
 
 def write_scenario(directory: str, name: str, model: Any, _bundling: bool) -> None:

@@ -9,8 +9,9 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from ...problem import MeanCVaR, Problem, Sample
-from ...problem.arrays import Floats
+from ...problem.arrays import Floats, Ints
 from .. import upstream
+from .capacity import add_capacities, add_overflow, shortfall
 from .first_stage import add_limits, hubs_model, weighted_hubs
 from .risk import Cost, add_scaled_cvar, add_true_cvar
 from .routes import routes_of
@@ -40,6 +41,7 @@ def path_model(
         s.t.  fewest <= sum_k z_k <= most,  and the site limits
               u_ij + sum_km x_ijkm = 1                      for each flow
               sum_m x_ijkm + sum_{m != k} x_ijmk <= z_k     for each flow and hub
+              the flow that counts at k <= capacity_k z_k   for each hub that can fill
 
     u is the share that ships direct or goes unserved, whichever is cheaper. x has only the routes
     that work in the scenario and can be a flow's best. Flows without any are summed in
@@ -60,12 +62,17 @@ def path_model(
     model.x = pyo.Var(_index(paths, 4), within=pyo.NonNegativeReals)
     model.u = pyo.Var(_index(ends[served], 2), within=pyo.NonNegativeReals)
     _add_routing_constraints(model)
+    if problem.is_capacitated:
+        add_capacities(model, problem)
 
     shares = [*model.x.values(), *model.u.values()]
     fallback = routes.volume * routes.fallback
     costs = np.concatenate([routes.volume[flow] * routes.cost[usable], fallback[served]])
     if scale is not None:
-        costs = np.minimum(costs / scale.unit, scale.cap[s])
+        volumes = routes.volume[np.concatenate([flow, served])]
+        costs = scale.capped(costs, volumes, scale.cap[s])
+        if problem.is_capacitated:
+            costs, shares = _without_shortfall(model, problem, sample, s, scale, costs, served)
     elif lost := float(np.delete(routes.volume, served).sum()):
         model.stranded = pyo.Var(bounds=(lost, lost), initialize=lost)
         unit_cost = np.delete(fallback, served).sum() / lost
@@ -100,6 +107,23 @@ def load_first_stage(scenario: Any, point: Sequence[float]) -> None:
     """Put these values in the first-stage variables."""
     for variable, value in zip(upstream.first_stage(scenario), point, strict=True):
         variable.set_value(value, skip_validation=True)
+
+
+def _without_shortfall(
+    model: Any, problem: Problem, sample: Sample, s: int, scale: Scale, costs: Floats, served: Ints
+) -> tuple[Floats, list[Any]]:
+    """The costs and their variables, with the penalty only on what a design could have served."""
+    shares = [*model.x.values(), *model.u.values()]
+    has_route = np.isin(np.arange(len(routes_of(problem).volume)), served)
+    exposed, short = shortfall(problem, sample.down[s], has_route)
+    if not short:
+        return costs, shares
+    places = len(model.x) + np.flatnonzero(exposed[served])
+    overflow = add_overflow(model, problem, [shares[at] for at in places], short)
+    whole = np.array([problem.network.flows.sum()])
+    costs = np.append(costs, scale.capped(problem.penalty * whole, whole, scale.cap[s]))
+    costs[places] = 0.0
+    return costs, [*shares, overflow]
 
 
 def _add_true_objective(model: Any, problem: Problem, costs: Floats, shares: list[Any]) -> None:

@@ -72,14 +72,16 @@ def estimated_routes(problem: Problem, sample: Sample) -> int:
 def _useful_routes(problem: Problem, sites: Ints, i: int, j: int) -> tuple[Floats, Flags]:
     """The unit cost from i to j through each pair of ``sites``, and which pairs can be the best.
 
-    Whenever k to m works, so do k alone, m alone and m to k. So it must beat all three.
+    Whenever k to m works, so do k alone, m alone and m to k. So it must beat all three. But where
+    only the first hub's capacity counts and m can fill, the last two need room that it does not.
     """
     collect, transfer, deliver = problem.legs
     costs = collect[i, sites, None] + transfer[np.ix_(sites, sites)] + deliver[sites, j]
     alone, nodes = costs.diagonal(), np.arange(len(costs))
     beats_reverse = (costs < costs.T) | ((costs == costs.T) & (nodes[:, None] < nodes))
-    useful = (
-        beats_reverse & (costs < np.minimum.outer(alone, alone)) & (problem.first_stage.most > 1)
-    )
+    beats_last = beats_reverse & (costs < alone)
+    if problem.capacity_counts == "first":
+        beats_last |= problem.capacities[sites] < problem.network.flows.sum()
+    useful = beats_last & (costs < alone[:, None]) & (problem.first_stage.most > 1)
     np.fill_diagonal(useful, True)
     return costs, useful & (costs < problem.route_costs.fallback[i, j])

@@ -11,6 +11,7 @@ import numpy as np
 from ...problem import InputError, MeanCVaR, Problem, Sample
 from ...problem.arrays import Floats
 from ...problem.sites.first_stage import FirstStage
+from .capacity import shortfall
 from .routes import routes_of
 
 # What the avoidable cost of a good design comes to in the solver's units.
@@ -24,7 +25,8 @@ _LARGEST_UNIT = 2.0**30
 def least_costs(problem: Problem, sample: Sample) -> tuple[Floats, Floats]:
     """For each scenario: the part of the cost that no design can change, and a bound on all.
 
-    That part is the least fixed cost, and the cost of the flows that no hub can take.
+    That part is the least fixed cost, and the cost of the flows that no hub can take, or for
+    which no design has room.
     """
     routes, fixed = routes_of(problem), problem.opening_cost(problem.first_stage.cheapest)
     stranded, floor = np.zeros(len(sample)), np.zeros(len(sample))
@@ -32,6 +34,10 @@ def least_costs(problem: Problem, sample: Sample) -> tuple[Floats, Floats]:
         least = routes.cheapest(routes.usable(sample, s))
         stranded[s] = (routes.volume * routes.fallback)[np.isinf(least)].sum()
         floor[s] = (routes.volume * np.minimum(least, routes.fallback)).sum()
+        if problem.is_capacitated:
+            _, short = shortfall(problem, sample.down[s], np.isfinite(least))
+            stranded[s] += short * problem.penalty
+            floor[s] = max(floor[s], stranded[s])
     return stranded + fixed, floor + fixed
 
 
@@ -58,12 +64,21 @@ class Scale(Units):
     CVaR's threshold lies in ``0..top``, and ``head_start[s]`` stands for what was left out of s.
     ``opening . z`` stands for the fixed costs, capped in the same way and weighted already.
     All but ``offset`` and ``unit`` are in the solver's units.
+
+    With capacities, a part of a flow can be all that pays the penalty. So ``cap[s]`` is then the
+    most for each ``grain`` of volume. A design that leaves less than that unserved may look too
+    cheap, which can cost the proof but leaves every bound valid.
     """
 
     cap: Floats
     head_start: Floats
     top: float
     opening: Floats
+    grain: float = math.inf
+
+    def capped(self, costs: Floats, volumes: Floats, cap: float) -> Floats:
+        """The true ``costs`` of these volumes, in the solver's units."""
+        return np.minimum(costs / self.unit, cap * np.maximum(volumes / self.grain, 1.0))
 
     @classmethod
     def fit(cls, problem: Problem, sample: Sample, stranded: Floats, known: float) -> Scale:

@@ -1,6 +1,7 @@
 """The scenario models of one run, in the solver's units, and what their designs really cost."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,11 +13,14 @@ from ...runtime.processors import Processors
 from ...search.costing.sample import SampleCosting
 from ...search.swaps import SwapSearch
 from .. import upstream
-from .answers import load_routes
+from .answers import load_routes, load_split_routes
 from .path import load_first_stage, path_model, scenario_names
 from .scale import TARGET, Scale, Units, least_costs
 
 FirstStageValues = Sequence[float] | Floats  # a value for each first-stage variable
+# The scale's grain, as a share of all flow. The costs span more digits as it shrinks, so it starts
+# coarse, above all for the stock L-shaped method's cuts. At 1e-7, HiGHS gave false bounds.
+_GRAIN_FOR_CUTS, _GRAIN, _FINEST_GRAIN = 1e-1, 1e-3, 1e-5
 
 
 class Models(Protocol):
@@ -64,8 +68,14 @@ class PathModels:
     """
 
     def __init__(
-        self, problem: Problem, sample: Sample, monitor: SolveMonitor, processors: Processors
+        self,
+        problem: Problem,
+        sample: Sample,
+        monitor: SolveMonitor,
+        processors: Processors,
+        for_lshaped: bool = False,
     ) -> None:
+        self._grain = _GRAIN_FOR_CUTS if for_lshaped else _GRAIN
         self.problem, self.sample, self.processors = problem, sample, processors
         self.names, self.probability = scenario_names(len(sample)), sample.probability
         self.hub_places: Sequence[int] = range(len(problem.network))
@@ -85,11 +95,27 @@ class PathModels:
         self.scale = Scale.fit(self.problem, self.sample, self._stranded, known)
         costs, opening = self.problem.route_costs, float(self.scale.opening.max())
         dearest = float((costs.flows * costs.fallback).max()) / self.scale.unit
-        self.largest_cost = max(min(dearest, float(self.scale.cap.max())), opening)
+        cap, self._grain_matters = float(self.scale.cap.max()), False
+        if self.problem.is_capacitated:
+            flow = float(costs.flows.sum())
+            self.scale = replace(self.scale, grain=self._grain * flow)
+            dearest, cap = flow * float(costs.fallback.max()) / self.scale.unit, cap / self._grain
+            self._grain_matters = dearest > self.scale.cap.min() / self._grain
+        self.largest_cost = max(min(dearest, cap), opening)
         self.hubs_cost = opening > 0
 
+    def refine(self) -> bool:
+        """Let smaller parts of a flow feel their whole cost. False if there is nothing to gain."""
+        if not self._grain_matters or self._grain < 10 * _FINEST_GRAIN:
+            return False
+        self._grain /= 100
+        self.fit_scale(self._scaled_for)
+        return True
+
     def build(self, s: int) -> Any:
-        return path_model(self.names[s], self.problem, self.sample, s, self.scale)
+        model = path_model(self.names[s], self.problem, self.sample, s, self.scale)
+        model._source = s
+        return model
 
     def value(self, design: Design) -> float:
         return self._costing.value(design)
@@ -113,7 +139,10 @@ class PathModels:
         point = self.first_stage(design)
         for scenario in scenarios:
             load_first_stage(scenario, point)
-            load_routes(scenario, self.problem, design)
+            if self.problem.can_fill(design):
+                load_split_routes(scenario, self.problem, design, self.sample, scenario._source)
+            else:
+                load_routes(scenario, self.problem, design)
 
 
 def first_stage_of(problem: Problem, sample: Sample, design: Design) -> list[float]:

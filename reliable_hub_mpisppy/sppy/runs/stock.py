@@ -64,7 +64,7 @@ def run_stock(
     with together(processors.comm) as everyone:
         check_solver(solver_name, method.needs_duals)
         check_size(f"--method {method.name}", problem, sample, "--method lshaped")
-        models = PathModels(problem, sample, monitor, Processors(everyone))
+        models = PathModels(problem, sample, monitor, Processors(everyone), method.needs_duals)
         tracker = BoundTracker(models, monitor)
     outcome = None
     most_ranks = 1 if method.serial else len(sample)
@@ -101,9 +101,12 @@ def _run_to_scale(
         except Stopped as stop:
             if stop.reason:
                 return stop.reason
-        if tracker.proven or not models.outgrown(tracker.value):
+        if tracker.proven:
             return None
-        models.fit_scale(tracker.value)
+        if models.outgrown(tracker.value):
+            models.fit_scale(tracker.value)
+        elif not models.refine():
+            return None
 
 
 @contextmanager

@@ -63,10 +63,11 @@ class BoundTracker:
             self.design, self.value = design, value
             self.monitor.report(self.value, self.bound)
 
-    def prove(self, scaled: float | None) -> None:
-        """Enter a solver's bound on the scaled models' objective."""
+    def prove(self, scaled: float | None, doubt: float = 0.0) -> None:
+        """Enter a solver's bound on the scaled objective, which may be ``doubt`` too high."""
         if scaled is None or not math.isfinite(scaled):
             return
+        scaled -= max(doubt - _NOISE, 0.0)
         scale, known = self.models.scale, min(self.value, self._spare_value)
         bound, noise = scale.true(float(scaled)), _NOISE * scale.unit + 1e-14 * abs(known)
         checked_bound(bound, known, max(100 * noise, self._solver_gap * scale.unit))
