@@ -169,10 +169,11 @@ def site_cases(*args, **kwargs):
     return seeds.map(lambda seed: with_sites(odd_case(seed, *args, **kwargs), seed))
 
 
-def described(seed, sites=False, **more):
+def described(seed, sites=False, capacities=False, **more):
     """The case of these keywords, which JSON can carry to another process."""
     case = odd_case(seed, **more)
-    return with_sites(case, seed) if sites else case
+    case = with_sites(case, seed) if sites else case
+    return with_capacities(case, seed) if capacities else case
 
 
 def names(indices):
