@@ -16,7 +16,7 @@ from .runs import agree, command, percent, seconds, solved, table, times
 
 _COSTS = {"loose": "LL", "tight": "TL"}
 _REACH = [(25, 0.0), (50, 0.0), (100, 0.0), (200, 0.0), (100, 0.1), (200, 0.1)]
-_PEER_SECONDS = 300.0
+_PEER_SECONDS = 60.0
 _TOWNS, _SITES, _FIXED_COST = 1000, 40, 4e7
 
 
