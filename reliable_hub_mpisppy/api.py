@@ -25,6 +25,7 @@ from .problem.sites.hub_count import count_text
 from .readers.stored_result import named_design
 from .reports import folder
 from .reports.files import RESULT_FILES, OutputFolder
+from .reports.shortfall import warn_of_shortfall
 from .reports.summary import summary
 from .reports.unserved import warn_of_unserved
 from .runtime.processors import Processors
@@ -99,6 +100,7 @@ def solve(
     wishes, processors = report_settings(evpi, extra_time), Processors.world(settings.threads)
     if processors.leader:
         warn_of_ignored(settings, also_used=_FOR_REPORTS)
+        warn_of_shortfall([problem])
     solution = solving.solve(problem, settings, processors)
     if processors.leader:
         warn_of_unserved([(problem, solution.design)])
@@ -138,6 +140,7 @@ def compare(
     runs, processors = comparison.variants(methods, shared), Processors.world(shared.threads)
     if processors.leader:
         warn_of_ignored(shared, runs.values(), also_used=_FOR_REPORTS)
+        warn_of_shortfall([problem])
     rows = comparison.compare(problem, runs, processors)
     if processors.leader:
         warn_of_unserved([(problem, row.design) for row in rows if isinstance(row, Solution)])
@@ -182,6 +185,7 @@ def evaluate(
         broken.insert(0, f"--hubs {count_text(asked)}")
     if broken:
         _log.warning("warning: These hubs do not meet %s.", "; ".join(broken))
+    warn_of_shortfall([problem], design)
     if down is not None:
         if evpi:
             raise InputError("--evpi needs a failure model, and --down is one outage; drop one.")

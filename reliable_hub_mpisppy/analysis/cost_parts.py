@@ -14,6 +14,7 @@ from .routing import Routing
 
 _WORK = 3e7  # outages x hubs x flows, all routed one by one: under a second
 _LEAST_FLOWS = 4_000  # fewer are routed no faster
+_PRICING = 2  # routing within capacities takes this many times as long
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ def has_parts(problem: Problem) -> bool:
 def expected_parts(problem: Problem, intact: Routing) -> CostParts:
     """Those of the expected cost if the outages are few, and else of the cost with nothing down."""
     design = intact.design
-    most = int(_WORK / (len(design) * (intact.first.size + _LEAST_FLOWS)))
+    work = len(design) * (problem.network.flows.size + _LEAST_FLOWS)
+    most = int(_WORK / work / (_PRICING if problem.can_fill(design) else 1))
     every = all_scenarios(problem.hazards.among(design), max(most, 1))
     if every is None or len(every) > max(most, 1):  # listed scenarios pass any limit
         return CostParts("cost_all_up", intact.fixed_cost, *_paid(problem, intact).tolist())
@@ -56,10 +58,8 @@ def outage_parts(problem: Problem, routing: Routing) -> CostParts:
 
 def _paid(problem: Problem, routing: Routing) -> Floats:
     """For transport, handling, direct shipping and the penalty."""
-    by_hubs, direct, penalty = (
-        (flows * routing.unit_cost).sum()
-        for flows in (routing.by_hubs, routing.direct, routing.unserved)
-    )
+    paid = routing.ways.amount * routing.ways.unit_cost
+    by_hubs, direct, penalty = ((paid * taken).sum() for taken in routing.modes.values())
     rates = problem.tariff.handling
     handling = routing.carried @ rates if rates.any() else 0.0
     return np.array([max(by_hubs - handling, 0.0), handling, direct, penalty])

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..problem import Design, Problem
 from .damage import INTACT, Damage, among_hubs, costs_and_shares
+from .outages import affordable
 from .record import Record
 from .routing import Routing
 
@@ -61,5 +62,6 @@ def _links(problem: Problem, intact: Routing) -> dict[Damage, float]:
     if not problem.hazards.link:
         return {}
     starts, ends, flows = intact.edges(trunk=True)
-    busiest = np.argsort(-flows, kind="stable")[:_MOST_LINKS]
+    most = affordable(problem, intact.design) if problem.can_fill(intact.design) else _MOST_LINKS
+    busiest = np.argsort(-flows, kind="stable")[: min(most, _MOST_LINKS)]
     return {Damage((), ((int(starts[e]), int(ends[e])),)): problem.hazards.link for e in busiest}

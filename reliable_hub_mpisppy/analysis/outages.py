@@ -10,12 +10,17 @@ import numpy as np
 from ..problem import Design, Problem, Sample
 from ..problem.arrays import Floats
 from ..problem.sampling import Stream, all_scenarios, latin_hypercube
-from .damage import costs_and_shares
+from ..search.costing.recourse import recourse_of
+from .damage import LINK
 
 _MOST_LISTED = 50_000  # 15 hubs have 32,768 outages, and 6 hubs with their links 40,069
 _MOST_DRAWS = 10_000
 _FEWEST = 200
 _WORK = 2e10  # outages x flows x hubs: a second or two
+# With capacities, an outage takes dozens of passes over the flows, and a small LP after each.
+_FEWEST_PRICED = 32
+_PRICED_WORK = 1e8
+_LP_FLOWS = 1_000  # the LP is as much work as this many flows
 
 
 class Outage(NamedTuple):
@@ -26,6 +31,10 @@ class Outage(NamedTuple):
     probability: float
     cost: float
     unserved_share: float
+
+    def names(self) -> list[str]:
+        """Of all that is down, as ``--down`` takes them."""
+        return [*self.down, *(LINK.join(ends) for ends in self.links)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +49,21 @@ class Outages:
     sample: Sample
     costs: Floats
     unserved_shares: Floats
+    direct_shares: Floats
     draws: int | None
 
     @classmethod
     def of(cls, problem: Problem, design: Design, sample: Sample, draws: int | None) -> Outages:
         """Cost a ``sample`` that indexes the design's hubs."""
         sample = sample.take(np.argsort(-sample.probability, kind="stable"))
-        costs, shares = costs_and_shares(problem, design, sample)
-        return cls(problem.network.named(design), sample, costs, shares, draws)
+        costs, *flows = recourse_of(problem).outcomes(design, sample.down, sample.severed)
+        unserved, direct = np.minimum(np.array(flows) / (problem.network.flows.sum() or 1.0), 1.0)
+        return cls(problem.network.named(design), sample, costs, unserved, direct, draws)
 
     def rows(self) -> list[Outage]:
-        return [self._row(s) for s in range(len(self.sample))]
+        return [self.row(s) for s in range(len(self.sample))]
 
-    def _row(self, s: int) -> Outage:
+    def row(self, s: int) -> Outage:
         down, links = self.sample.down[s], []
         if self.sample.severed is not None:
             failed = np.argwhere(self.sample.severed[s] & np.outer(~down, ~down)).tolist()
@@ -61,12 +72,21 @@ class Outages:
         return Outage([self.hubs[a] for a in np.flatnonzero(down)], links, *map(float, figures))
 
 
+def affordable(problem: Problem, design: Design) -> int:
+    """How many outages of these hubs a report may cost."""
+    flows = problem.network.flows.size
+    if problem.can_fill(design):
+        return max(int(_PRICED_WORK / ((flows + _LP_FLOWS) * len(design))), _FEWEST_PRICED)
+    return max(int(_WORK / (flows * len(design))), _FEWEST)
+
+
 def outages(problem: Problem, design: Design, seed: int) -> Outages:
     """All the outages of positive probability, or else a sample of them."""
-    hazards = problem.hazards.among(design)
-    affordable = max(int(_WORK / (len(problem.network) ** 2 * len(design))), _FEWEST)
-    sample, draws = all_scenarios(hazards, min(affordable, _MOST_LISTED)), None
-    if sample is None:
-        draws = min(affordable, _MOST_DRAWS)
-        sample = latin_hypercube(hazards, draws, seed, Stream.REPORT).merged()
+    hazards, most = problem.hazards.among(design), affordable(problem, design)
+    if (every := all_scenarios(hazards, min(most, _MOST_LISTED))) is not None:
+        return Outages.of(problem, design, every, None)
+    # Only distinct outages are costed, so where that is the work, draws may be many more.
+    draws = _MOST_DRAWS if problem.can_fill(design) else min(most, _MOST_DRAWS)
+    while len(sample := latin_hypercube(hazards, draws, seed, Stream.REPORT).merged()) > most:
+        draws = max(draws // 2, most)
     return Outages.of(problem, design, sample, draws)

@@ -7,6 +7,8 @@ from dataclasses import asdict, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from ..methods.settings import Settings
 from ..methods.solving import evaluate
 from ..problem import Design, Problem, Scenarios, Solution
@@ -16,12 +18,14 @@ from ..problem.sites.demands import broken_by
 from ..runtime import interrupts
 from ..runtime.monitor import Limits, SolveMonitor
 from ..runtime.processors import Processors
+from .capacity_value import capacity_values
 from .cost_parts import CostParts, expected_parts, has_parts, outage_parts
 from .damage import Damage, among_hubs, named_damage
 from .hubs import HubDetail, hub_details
 from .incidents import Incident, incidents
 from .no_failures import NoFailures, solve_without_failures
 from .outages import Outages, outages
+from .overloads import Overloads, overloads
 from .present import Present, present
 from .routing import Routing
 from .vss import Vss, vss
@@ -104,8 +108,18 @@ class Report(Solution):
 
     @cached_property
     def hub_details(self) -> list[HubDetail]:
-        """For each hub, the flow that it carries and what its loss costs."""
-        return hub_details(self.problem, self.routing)
+        """For each hub: the flow that it carries, what its loss costs, and how full it gets."""
+        values = np.zeros(len(self.design))
+        if self.problem.can_fill(self.design):
+            values = capacity_values(self.problem, self.design, self.outage_table.sample)
+        return hub_details(self.problem, self.routing, values)
+
+    @cached_property
+    def overloads(self) -> Overloads | None:
+        """The outages in which flow finds no room. None if no hub has a capacity."""
+        if np.isinf(self.problem.capacities[list(self.design)]).all():
+            return None
+        return overloads(self.problem, self.design, self.outage_table)
 
     @cached_property
     def incidents(self) -> list[Incident]:
@@ -149,11 +163,11 @@ class Report(Solution):
             "vss": self.vss and asdict(self.vss),
             "evpi": evpi and asdict(evpi),
         }
-        optional = {"cost_parts": self.cost_parts, "present": self.present}
+        optional = {key: getattr(self, key) for key in ("cost_parts", "present", "overloads")}
         extras |= {key: asdict(part) for key, part in optional.items() if part}
         if self.down is not None:
             routes = [route._asdict() for route in self.routing.routes(JSON_ROUTES)]
-            omitted = int((self.problem.network.flows > 0).sum()) - len(routes)
+            omitted = max(int((self.problem.network.flows > 0).sum()) - JSON_ROUTES, 0)
             extras |= {"down": self.down, "routes": routes, "routes_omitted": omitted}
         last = {key: document.pop(key) for key in ("settings", "history")}
         return document | extras | last

@@ -1,5 +1,6 @@
 """Where each flow goes in an outage, and the loads that this puts on the network."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -7,16 +8,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..problem import Design, Problem
-from ..problem.arrays import Floats, Ints
+from ..problem.arrays import Flags, Floats, Ints
 from .damage import INTACT, Damage
-
-NO_HUB = -1
+from .ways import NO_HUB, best_ways
 
 Mode = Literal["hub", "direct", "unserved"]
 
 
 class Route(NamedTuple):
-    """A flow's way. An unserved flow has no hubs, and the penalty as its unit cost."""
+    """The way of a flow, or of a part. If unserved, it has no hubs, and the penalty as its cost."""
 
     origin: str
     destination: str
@@ -39,56 +39,48 @@ class RouteWithMode(NamedTuple):
 
 
 class Routing:
-    """Flow i to j goes through the hubs ``first[i, j]`` and ``second[i, j]``.
-
-    With NO_HUB there, it takes its fallback, which it does only if that is cheaper.
-    """
+    """The best ``ways`` of the flows, within the capacities of the hubs."""
 
     def __init__(self, problem: Problem, design: Design, damage: Damage = INTACT) -> None:
         self.network = problem.network
         self.fixed_cost = problem.opening_cost(design)
         self.row_type = Route if problem.direct is None else RouteWithMode
         self._is_direct = problem.route_costs.is_direct
+        self._counts_first = problem.capacity_counts == "first"
         self.design = design
         self.damage = damage
-        self.working = [k for k in design if k not in damage.nodes]
-        collect, transfer, deliver = problem.legs
-        fallback = problem.route_costs.fallback
-        shape = self.network.flows.shape
-        self.first: Ints = np.full(shape, NO_HUB)
-        self.second: Ints = np.full(shape, NO_HUB)
-        best = np.full(shape, np.inf)
-        for m in self.working:
-            # m comes first, so that a route with one hub wins a tie.
-            cut = {k for link in damage.links if m in link for k in link}
-            entries = np.array([m, *(k for k in self.working if k not in cut)])
-            reach = collect[:, entries] + transfer[entries, m]
-            cost = reach.min(axis=1)[:, None] + deliver[m]
-            better = (cost < best) & (cost <= fallback)
-            np.copyto(best, cost, where=better)
-            np.copyto(self.first, entries[reach.argmin(axis=1)][:, None], where=better)
-            self.second[better] = m
-        self.unit_cost: Floats = np.minimum(best, fallback)
+        self.working = tuple(k for k in design if k not in damage.nodes)
+        self.ways = best_ways(problem, design, damage)
 
     @cached_property
     def cost(self) -> float:
         """The total, with the fixed costs."""
-        return self.fixed_cost + float((self.network.flows * self.unit_cost).sum())
+        return self.fixed_cost + float((self.ways.amount * self.ways.unit_cost).sum())
 
-    @property
-    def by_hubs(self) -> Floats:
-        """The flows that go through hubs, and 0 for the others."""
-        return np.where(self.first != NO_HUB, self.network.flows, 0.0)
+    @cached_property
+    def unit_cost(self) -> Floats:
+        """Of each flow; for one that is split, the mean over its parts."""
+        cell, amount, _, _, cost = self.ways
+        flows = self.network.flows
+        main, split = cost[: flows.size], cell[flows.size :]
+        further = (cost[flows.size :] - main[split]) * amount[flows.size :] / flows.flat[split]
+        return self._by_flow(np.append(main, further))
+
+    @cached_property
+    def modes(self) -> dict[Mode, Flags]:
+        """Which of the ways are of each mode."""
+        may_ship, by_hubs = self._is_direct.ravel()[self.ways.cell], self.ways.first != NO_HUB
+        return {"hub": by_hubs, "direct": ~by_hubs & may_ship, "unserved": ~by_hubs & ~may_ship}
 
     @cached_property
     def direct(self) -> Floats:
-        """The flows that ship direct, and 0 for the others."""
-        return np.where((self.first == NO_HUB) & self._is_direct, self.network.flows, 0.0)
+        """How much of each flow ships direct."""
+        return self._by_flow(self.ways.amount * self.modes["direct"])
 
     @cached_property
     def unserved(self) -> Floats:
-        """The flows that are not served, and 0 for the others."""
-        return np.where((self.first == NO_HUB) & ~self._is_direct, self.network.flows, 0.0)
+        """How much of each flow is not served."""
+        return self._by_flow(self.ways.amount * self.modes["unserved"])
 
     @property
     def direct_share(self) -> float:
@@ -98,21 +90,21 @@ class Routing:
     def unserved_share(self) -> float:
         return float(self.unserved.sum() / (self.network.flows.sum() or 1.0))
 
-    def mode(self, i: int, j: int) -> Mode:
-        if self.first[i, j] != NO_HUB:
-            return "hub"
-        return "direct" if self._is_direct[i, j] else "unserved"
-
     @cached_property
     def trunks(self) -> Floats:
         """``[k, m]``: the flow whose first hub is k and whose second is m."""
-        return self._loads(self.first, self.second)
+        return self._loads(self.ways.first, self.ways.second)
 
     @cached_property
     def spokes(self) -> Floats:
         """``[i, k]``: the flow that hub k collects from node i, and distributes to it."""
-        nodes = np.arange(len(self.network))
-        return np.add(self._loads(nodes[:, None], self.first), self._loads(nodes, self.second))
+        i, j = np.divmod(self.ways.cell, len(self.network))
+        return np.add(self._loads(i, self.ways.first), self._loads(j, self.ways.second))
+
+    @property
+    def use(self) -> Floats:
+        """The flow that counts against each node's capacity."""
+        return self.trunks.sum(axis=1) if self._counts_first else self.carried
 
     @property
     def carried(self) -> Floats:
@@ -133,23 +125,47 @@ class Routing:
         return cells // len(loads), cells % len(loads), loads.flat[cells]
 
     def routes(self, largest: int | None = None) -> Iterator[Route | RouteWithMode]:
-        """The route of each flow above 0 in node order, or of the ``largest`` by falling size."""
-        flows, names = self.network.flows, self.network.names
+        """The routes of the flows above 0 in node order, or of the ``largest`` by falling size."""
+        flows = self.network.flows
         cells = np.flatnonzero(flows)
         if largest is not None:
             cells = cells[np.argsort(-flows.flat[cells], kind="stable")[:largest]]
+        for start in range(0, len(cells), len(flows)):
+            yield from self.routes_of(cells[start : start + len(flows)])
+
+    def routes_of(self, cells: Ints) -> Iterator[Route | RouteWithMode]:
+        """Those of the flows in these cells of the matrix. A split flow's largest part leads."""
+        names, at = self.network.names, cells
         hub_names = [*names, None]  # NO_HUB indexes the last
-        for start in range(0, len(cells), len(names)):
-            at = np.divmod(cells[start : start + len(names)], len(names))
-            columns = (*at, flows[at], self.first[at], self.second[at], self.unit_cost[at])
-            for i, j, flow, k, m, cost in zip(*(c.tolist() for c in columns), strict=True):
-                row = (names[i], names[j], flow, hub_names[k], hub_names[m], cost)
-                yield (
-                    Route(*row) if self.row_type is Route else RouteWithMode(*row, self.mode(i, j))
-                )
+        if further := self._further:
+            at = np.array(
+                [way for cell in cells.tolist() for way in (cell, *further.get(cell, ()))]
+            )
+        cell, *rest = (column[at] for column in self.ways)
+        ends = np.divmod(cell, len(names))
+        columns = (column.tolist() for column in (*ends, *rest, self._is_direct[ends]))
+        for i, j, flow, k, m, cost, may_ship in zip(*columns, strict=True):
+            row = (names[i], names[j], flow, hub_names[k], hub_names[m], cost)
+            mode: Mode = "hub" if k != NO_HUB else "direct" if may_ship else "unserved"
+            yield Route(*row) if self.row_type is Route else RouteWithMode(*row, mode)
+
+    @cached_property
+    def _further(self) -> dict[int, list[int]]:
+        """For the cell of each split flow, its ways after the first, by falling amount."""
+        size, found = self.network.flows.size, defaultdict(list)
+        for way in (size + np.argsort(-self.ways.amount[size:], kind="stable")).tolist():
+            found[int(self.ways.cell[way])].append(way)
+        return found
+
+    def _by_flow(self, values: Floats) -> Floats:
+        """The sum of ``values`` over the ways of each flow."""
+        size = self.network.flows.size
+        sums = values[:size].copy()
+        np.add.at(sums, self.ways.cell[size:], values[size:])
+        return sums.reshape(self.network.flows.shape)
 
     def _loads(self, rows: Ints, columns: Ints) -> Floats:
-        n, served = len(self.network), self.first != NO_HUB
+        n, served = len(self.network), self.ways.first != NO_HUB
         cells = (rows * n + columns)[served]
-        loads = np.bincount(cells, self.network.flows[served], minlength=n * n)
+        loads = np.bincount(cells, self.ways.amount[served], minlength=n * n)
         return loads.astype(np.float64).reshape(n, n)

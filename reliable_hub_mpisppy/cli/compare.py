@@ -9,6 +9,7 @@ from ..options.declared import METHOD_GROUPS, PROBLEM_GROUPS, Given, Option, set
 from ..options.loading import problem_from
 from ..problem import InputError, Solution
 from ..reports.files import OutputFolder, csv_text, json_text
+from ..reports.shortfall import warn_of_shortfall
 from ..reports.text import amount, duration, names, percent, table
 from ..reports.unserved import warn_of_unserved
 from ..runtime import interrupts
@@ -30,6 +31,7 @@ def run(given: Given, processors: Processors) -> None:
     _ = problem.first_stage  # every rank refuses limits that conflict, before any work
     folder = output_folder(given, processors, _FILES)
     warn_of_ignored(settings, runs.values(), given=given)
+    warn_of_shortfall([problem])
     with Progress(given.get("quiet", False)) as progress:
         rows = compare(problem, runs, processors, progress)
     failures = [row for row in rows if isinstance(row, Failure)]

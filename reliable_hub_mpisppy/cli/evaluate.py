@@ -13,8 +13,8 @@ from .arguments import Command
 from .output import output_folder, present
 
 # A result that lacks one of these was made with the value here.
-_NEWER_SETTINGS = {"rate": 1.0} | dict.fromkeys(
-    ("sites", "fixed_cost", "handling_cost", "direct", "service_distance")
+_NEWER_SETTINGS = {"rate": 1.0, "capacity_counts": "both"} | dict.fromkeys(
+    ("sites", "fixed_cost", "handling_cost", "capacity", "direct", "service_distance")
 )
 # The settings that change what a design costs.
 _COST_SETTINGS = (

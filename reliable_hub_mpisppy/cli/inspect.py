@@ -13,6 +13,7 @@ from ..problem.failures.unstated import Unstated
 from ..readers.doubts import shortcut_share
 from ..readers.parts import Parts
 from ..reports import text
+from ..reports.shortfall import shortfall
 from ..runtime.processors import Processors
 from .arguments import Command
 from .output import print_json, print_text
@@ -28,12 +29,14 @@ def run(given: Given, processors: Processors) -> None:
         failing = Problem(network, 1, failures=failures_from(given, network, context))
     # The files of failures have been read, and the penalty does not depend on them.
     model = {name: given[name] for name in given.keys() - {"scenarios", "regions"}}
-    # Capacities are shown as they were read, though a solve would refuse them.
     problem = problem_from({"hubs": "any"} | model, inputs)
     try:
         _ = problem.first_stage
     except InputError as conflict:
         context.warnings.append(str(conflict))
+    else:
+        if short := shortfall(problem):
+            context.warnings.append(short[1])
     facts = {
         "nodes": len(network),
         "names": list(network.names),

@@ -7,6 +7,7 @@ from ..methods.settings import with_method
 from ..options.declared import METHOD_GROUPS, PROBLEM_GROUPS, Given, settings_from
 from ..options.loading import problem_from
 from ..reports.files import RESULT_FILES
+from ..reports.shortfall import warn_of_shortfall
 from ..reports.unserved import warn_of_unserved
 from ..runtime.processors import Processors
 from .arguments import Command
@@ -21,6 +22,7 @@ def run(given: Given, processors: Processors) -> None:
     settings = with_method(problem, settings)
     for_reports = ("seed", "confidence") if given.get("evpi") else ("seed",)
     warn_of_ignored(settings, given=given, also_used=for_reports)
+    warn_of_shortfall([problem])
     # These bring numba, which --help and a refusal of bad input need not wait for.
     from ..analysis.report import report_settings
     from ..methods.solving import solve

@@ -12,6 +12,7 @@ from ..options.declared import METHOD_GROUPS, OPTIONS, PROBLEM_GROUPS, Given, Op
 from ..problem import InputError, Problem, Solution
 from ..problem.sites.hub_count import count_text
 from ..reports.files import SWEEP_FILES, OutputFolder
+from ..reports.shortfall import warn_of_shortfall
 from ..reports.sweep import sweep_table, write_tables
 from ..reports.unserved import warn_of_unserved
 from ..runtime import interrupts
@@ -30,6 +31,7 @@ def run(given: Given, processors: Processors) -> None:
     grid, problems, unmet = planned_rows(given)
     folder = output_folder(given, processors, SWEEP_FILES)
     warn_of_ignored(settings, [with_method(one, settings) for one in problems], given=given)
+    warn_of_shortfall(problems)
     rows: list[Solution] = []
     refusals: list[tuple[Given, InputError]] = []
 

@@ -6,7 +6,6 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..analysis.damage import LINK
 from ..analysis.outages import Outage
 from ..analysis.report import Report
 from .files import RESULT_FILES, OutputFolder, csv_text, json_text
@@ -66,7 +65,6 @@ def _outages_text(report: Report) -> str:
         )
 
     def row(outage: Outage) -> list[object]:
-        parts = [*outage.down, *(LINK.join(ends) for ends in outage.links)]
-        return ["|".join(parts), outage.probability, outage.cost, outage.unserved_share]
+        return ["|".join(outage.names()), outage.probability, outage.cost, outage.unserved_share]
 
     return csv_text(["down", "probability", "cost", "unserved_share"], map(row, table.rows()))

@@ -1,6 +1,7 @@
 """A design and its flows as GeoJSON (RFC 7946), for a GIS or a web map."""
 
 import json
+import math
 from typing import Any
 
 from ..analysis.report import Report
@@ -22,6 +23,7 @@ def geojson_text(report: Report) -> str | None:
     places = [[_wrapped(lon), lat] for lat, lon in network.positions.tolist()]
     features = []
     columns = (network.flows.sum(axis=1), network.flows.sum(axis=0), routing.carried)
+    use = routing.use
     for k, (sent, received, carried) in enumerate(zip(*columns, strict=True)):
         properties = {
             "kind": "hub" if k in routing.design else "node",
@@ -35,6 +37,8 @@ def geojson_text(report: Report) -> str | None:
             properties["site"] = k in problem.site_nodes
         if problem.direct is not None:
             properties["sent_direct"] = routing.direct[k].sum()
+        if k in routing.design and (capacity := problem.capacities[k]) < math.inf:
+            properties |= {"capacity": capacity, "use": min(use[k], capacity)}
         features.append(_feature({"type": "Point", "coordinates": places[k]}, properties))
     edges = {
         "trunk": routing.edges(trunk=True),

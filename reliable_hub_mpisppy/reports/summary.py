@@ -7,6 +7,7 @@ from ..analysis.report import Report
 from ..analysis.scope import on_sample, true_objective
 from ..problem import SaaEstimates, Solution
 from ..problem.arrays import Floats
+from .summary_capacities import capacities_table, overloads_table
 from .summary_sites import Rows, asked, beside_present, parts_table, tariff_terms
 from .summary_tables import hubs_table, incidents_table, rerouted_table
 from .text import amount, counted, duration, money, names, percent, rise, table
@@ -35,7 +36,8 @@ def summary(solution: Solution) -> str:
         ]
         last = [incidents_table(report), _labelled(_values(report))]
     middle = [parts_table(report, _LABEL_WIDTH), _labelled(beside_present(report))]
-    blocks = [_labelled(_heading(report)), *costs, *middle, hubs_table(report), *last]
+    hubs = [hubs_table(report), capacities_table(report), overloads_table(report)]
+    blocks = [_labelled(_heading(report)), *costs, *middle, *hubs, *last]
     return "\n\n".join(filter(None, blocks))
 
 

@@ -56,19 +56,25 @@ def rerouted_table(report: Report) -> str:
     network, now = report.problem.network, report.routing
     before = Routing(report.problem, report.design)
     added = network.flows * (now.unit_cost - before.unit_cost)
+    if report.problem.can_fill(report.design):  # an unchanged split differs in its last digits
+        added[np.isclose(now.unit_cost, before.unit_cost, rtol=1e-9, atol=0)] = 0.0
     dearer = int((added > 0).sum())
     if dearer == 0:
         return "No flow costs more."
 
-    def way(routing: Routing, i: int, j: int) -> str:
-        hubs = dict.fromkeys([routing.first[i, j], routing.second[i, j]])
-        return " > ".join(network.named(k for k in hubs if k >= 0)) or routing.mode(i, j)
+    def way(routing: Routing, cell: int) -> str:
+        routes, words = list(routing.routes_of(np.array([cell]))), []
+        for route in routes:
+            hubs = dict.fromkeys(filter(None, [route.first_hub, route.second_hub]))
+            share = f" ({percent(route.flow / network.flows.flat[cell])})" * (len(routes) > 1)
+            words.append((" > ".join(hubs) or getattr(route, "mode", "unserved")) + share)
+        return " + ".join(words)
 
     heading = in_currency("Added cost", report.problem.currency)
     rows = [["Origin", "Destination", "Was via", "Now via", heading]]
     for cell in np.argsort(-added, axis=None, kind="stable")[: min(dearer, _SHOWN_ROUTES)]:
         i, j = divmod(int(cell), len(network))
-        ways = (way(before, i, j), way(now, i, j))
+        ways = (way(before, int(cell)), way(now, int(cell)))
         rows.append([*network.named((i, j)), *ways, amount(added[i, j], added.max(), digits=5)])
     rest = f"\n... of {dearer:,} flows that cost more. --out DIR writes every route."
     return table(rows, "<<<<>") + (rest if dearer > _SHOWN_ROUTES else "")

@@ -41,15 +41,24 @@ def _unserved(problem: Problem, design: Design) -> tuple[float, str] | None:
             unlimited = replace(tariff, service_distance=None).legs(d)
             too_far = stranded & ~routable & _routable(problem, design, unlimited)
         stranded &= routable
-    reasons, options = [], ["--penalty"] * bool(dear.any() or stranded.any())
+    crowded = _crowded_out(problem, design, ~unserved)
+    # A higher penalty pays for detours to hubs with room, or for more hubs.
+    spare = problem.capacities[list(design)].sum() >= flows.sum() or problem.has_fixed_costs
+    reasons = []
+    options = ["--penalty"] * bool(dear.any() or stranded.any() or (crowded and spare))
     if dear.any():
         reasons.append(
             f"routes cost up to {amount(float(costs[dear].max()))}, and the penalty is only "
             f"{problem.penalty:,.7g}"
         )
     if stranded.any():
-        some = "some of it" if reasons or too_far.any() else "it"
+        some = "some of it" if reasons or too_far.any() or crowded else "it"
         reasons.append(f"it would take other hubs to reach {some}")
+    if crowded:
+        some = "some of it" if reasons or too_far.any() else "it"
+        reasons.append(f"the hubs that could take {some} for less than the penalty are full")
+        options.insert(0, "the capacities")
+    if stranded.any() or crowded:
         options += ["--hubs"] * (problem.hubs != "any")
     if too_far.any():
         some = "some of it" if reasons else "it"
@@ -59,8 +68,17 @@ def _unserved(problem: Problem, design: Design) -> tuple[float, str] | None:
         return None
     limited = stranded.any() and len(problem.first_stage.room)
     cure = f"Raise {' or '.join(options)}{', or loosen the limits,' if limited else ''}"
-    share = float(flows[dear | stranded | too_far].sum() / flows.sum())
+    share = float((flows[dear | stranded | too_far].sum() + crowded) / flows.sum())
     return share, f"{'; '.join(reasons)}. {cure} to serve it."
+
+
+def _crowded_out(problem: Problem, design: Design, servable: Flags) -> float:
+    """How much of the ``servable`` flows goes unserved for lack of room."""
+    if not problem.can_fill(design):
+        return 0.0
+    from ..analysis.routing import Routing  # brings numba
+
+    return float(Routing(problem, design).unserved[servable].sum())
 
 
 def _way_costs(problem: Problem, design: Design) -> Floats:

@@ -24,6 +24,7 @@ class Foresight:
 
     A design that is best when some of a scenario's parts fail, and that none of its other failed
     parts touches, is best for the scenario. So parts are added only as they touch the best design.
+    This asks only that a failure never lowers a cost, which is as true with capacities.
     """
 
     def __init__(

@@ -6,6 +6,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ...analysis.hubs import is_full
 from ...analysis.report import Report
 from ...analysis.routing import Routing
 from ...problem import Design
@@ -49,7 +50,7 @@ def map_figure(report: Report) -> Figure:
         figure.set_layout_engine("none")  # labels are placed for this layout, so it must stay
         for axes, routing in panels:
             _frame(axes, points)
-            _label(axes, routing, points)
+            _label(axes, routing, points, problem.capacities)
     return figure
 
 
@@ -172,12 +173,14 @@ def _frame(axes: Axes, points: Floats) -> None:
     axes.set_ylim(middle[1] - half[1], middle[1] + half[1])
 
 
-def _label(axes: Axes, routing: Routing, points: Floats) -> None:
+def _label(axes: Axes, routing: Routing, points: Floats, capacities: Floats) -> None:
     labeller = Labeller(axes, points, _radii(routing), list(routing.design))
     by_size = np.argsort(-_own_flow(routing), kind="stable").tolist()
-    labels = routing.network.names
+    labels, full = routing.network.names, is_full(routing.use, capacities)
     for k in routing.design:
-        labeller.place(k, labels[k], important=True, colour=INK if k in routing.working else ALARM)
+        works = k in routing.working
+        label = labels[k] + " (full)" * bool(works and full[k])
+        labeller.place(k, label, important=True, colour=INK if works else ALARM)
     for k in [k for k in by_size if k not in routing.design][:_MOST_LABELS]:
         labeller.place(k, labels[k], important=False, colour="#444444")
 

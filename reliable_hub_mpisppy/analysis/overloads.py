@@ -1,0 +1,60 @@
+"""The outages in which flow goes direct or unserved because the working hubs are full."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..problem import Design, Problem
+from ..search.costing.uncapacitated import unlimited
+from .outages import Outages
+from .record import Record
+
+_MOST_LISTED = 250
+_NEGLIGIBLE = 1e-9  # a share of all flow
+
+
+@dataclass(frozen=True)
+class Overload(Record):
+    """With just ``down`` down, these shares of all flow are turned away for lack of room.
+
+    They come on top of what would go direct or unserved without capacities.
+    """
+
+    down: list[str]
+    probability: float
+    direct_share: float
+    unserved_share: float
+
+
+@dataclass(frozen=True)
+class Overloads(Record):
+    """There are ``count`` such outages, which have ``probability`` together. The shares are means
+    over all outages. ``outages`` are the gravest, by probability times the flow turned away.
+
+    Where the outages are too many to list, all this comes from ``draws`` draws.
+    """
+
+    count: int
+    probability: float
+    direct_share: float
+    unserved_share: float
+    draws: int | None
+    outages: list[Overload]
+
+
+def overloads(problem: Problem, design: Design, table: Outages) -> Overloads:
+    sample, flow = table.sample, float(problem.network.flows.sum()) or 1.0
+    anyway = unlimited(problem).outcomes(design, sample.down, sample.severed)
+    shares = np.array(
+        [table.direct_shares - anyway.direct / flow, table.unserved_shares - anyway.unserved / flow]
+    )
+    shares[shares < _NEGLIGIBLE] = 0.0
+    gravity = sample.probability * shares.sum(axis=0)
+    rows = np.argsort(-gravity, kind="stable")[: np.count_nonzero(gravity)]
+    gravest = [
+        Overload(table.row(s).names(), float(sample.probability[s]), *shares[:, s].tolist())
+        for s in rows[:_MOST_LISTED]
+    ]
+    direct, unserved = (shares @ sample.probability).tolist()
+    probability = min(float(sample.probability[rows].sum()), 1.0)
+    return Overloads(len(rows), probability, direct, unserved, table.draws, gravest)

@@ -1,0 +1,55 @@
+"""Warn, before a solve, of capacities that cannot carry the flow even with nothing down."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..problem import Design, Problem
+from .text import amount, percent
+
+_ROUNDING = 1e-12  # of all flow
+_UNITS = 1e6  # all flow, as the MIP sees it; its absolute gap is then lost in the rounding
+
+_log = logging.getLogger(__name__)
+
+
+def warn_of_shortfall(problems: Sequence[Problem], design: Design | None = None) -> None:
+    """Log one line, on the worst of a job's ``problems``. Call it on the rank that prints.
+
+    The hubs are those of ``design``, or else any that are allowed.
+    """
+    found = [one for problem in problems if (one := shortfall(problem, design))]
+    if found:
+        rows = f" This is the worst of {len(found)} such rows in {len(problems)}."
+        _log.warning("warning: %s%s", min(found)[1], rows * (len(problems) > 1))
+
+
+def shortfall(problem: Problem, design: Design | None = None) -> tuple[float, str] | None:
+    """The most room that the hubs have and the words for that, if it is less than all the flow.
+
+    A unit that goes through hubs counts at one of them at least, so no routing does better.
+    """
+    if not problem.is_capacitated:
+        return None
+    flow = float(problem.network.flows.sum())
+    room = float(problem.capacities[list(design or _roomiest(problem, flow))].sum())
+    if room >= flow * (1 - _ROUNDING):
+        return None
+    hubs = "these hubs have room for" if design else "no allowed hubs have room for more than"
+    fate = "goes unserved" if problem.direct is None else "ships direct or goes unserved"
+    return room, (
+        f"The capacities cannot carry the flow, even with nothing down: {hubs} "
+        f"{amount(room, flow)} of {amount(flow)}, so at least {percent(1 - room / flow)} {fate}. "
+        "Check that capacities and flows are in the same units, or "
+        f"{'open' if design else 'allow'} more or larger hubs."
+    )
+
+
+def _roomiest(problem: Problem, flow: float) -> Design:
+    """Allowed hubs that have room for the flow, or else those that have the most."""
+    stage, shares = problem.first_stage, np.minimum(problem.capacities / flow, 1.0)
+    largest = stage.rounded(1 + shares)
+    if largest and (not len(stage.room) or shares[list(largest)].sum() >= 1):
+        return largest
+    return stage.cheapest_by(-_UNITS * shares) or ()
