@@ -15,6 +15,7 @@ from ...options.declared import settings_from
 from ...options.loading import problem_from
 from ...problem import InputError, Problem, Sample
 from ...problem.solution import relative_gap
+from ...reports.shortfall import warn_of_shortfall
 from ...reports.text import amount, counted, names, percent, table
 from ...reports.unserved import warn_of_unserved
 from ...runtime.monitor import SolveMonitor
@@ -56,6 +57,8 @@ class Job:
         self._models: Models | None = None
         if not source.is_ours:
             self._check_changed_model()
+        elif self.processors.leader:
+            warn_of_shortfall([self.problem])
 
     @cached_property
     def sample(self) -> Sample:
