@@ -15,6 +15,7 @@ SAA = {"method": "saa", "num_scens": 6, "evaluation_scens": 300}
 FEW = {"seed": 5, "failures": ["nodes"], "nodes": 4, "hubs": 2}
 SITES = {"failures": ["nodes"], "nodes": 8, "hubs": 3, "penalty": 400, "sites": True}
 MIXED_SITES = SITES | {"failures": MIXED, "nodes": 6, "hubs": 2, "averse": True}
+TIGHT = {"failures": ["nodes"], "nodes": 6, "hubs": 3, "penalty": 400, "capacities": True}
 JOBS = {
     "saa": ({"seed": 1, "failures": ["nodes"], "nodes": 8, "hubs": 3}, SAA | {"replications": 5}),
     "saa, two replications, CVaR": (
@@ -42,6 +43,9 @@ JOBS = {
     "lshaped, budget": (SITES | {"seed": 48}, {"method": "lshaped", "num_scens": 8}),
     "lshaped, sites and CVaR": (MIXED_SITES | {"seed": 21}, {"method": "lshaped", "num_scens": 8}),
     "saa, any number of hubs": (SITES | {"seed": 9}, SAA | {"replications": 4}),
+    "exact, capacities": (TIGHT | {"seed": 11}, {"method": "exact"}),
+    "lshaped, capacities": (TIGHT | {"seed": 12}, {"method": "lshaped", "num_scens": 6}),
+    "saa, capacities": (TIGHT | {"seed": 13}, SAA | {"replications": 4}),
     "ef": (FEW, {"method": "ef", "num_scens": 5}),
     "lshaped-stock, two scenarios": (FEW, {"method": "lshaped-stock", "num_scens": 2}),
     "ph": (FEW, {"method": "ph", "num_scens": 5, "max_iterations": 3}),
