@@ -21,7 +21,7 @@ from ..runtime.processors import Processors
 from .capacity_value import capacity_values
 from .cost_parts import CostParts, expected_parts, has_parts, outage_parts
 from .damage import Damage, among_hubs, named_damage
-from .hubs import HubDetail, hub_details
+from .hubs import HubDetail, HubLoss, hub_details, hub_losses
 from .incidents import Incident, incidents
 from .no_failures import NoFailures, solve_without_failures
 from .outages import Outages, outages
@@ -107,12 +107,17 @@ class Report(Solution):
         return self.status == "evaluated" and bool(broken_by(self.problem, self.design))
 
     @cached_property
+    def hub_losses(self) -> list[HubLoss]:
+        """The part of ``hub_details`` that every summary and figure shows."""
+        return hub_losses(self.problem, self.routing)
+
+    @cached_property
     def hub_details(self) -> list[HubDetail]:
         """For each hub: the flow that it carries, what its loss costs, and how full it gets."""
         values = np.zeros(len(self.design))
         if self.problem.can_fill(self.design):
             values = capacity_values(self.problem, self.design, self.outage_table.sample)
-        return hub_details(self.problem, self.routing, values)
+        return hub_details(self.problem, self.routing, self.hub_losses, values)
 
     @cached_property
     def overloads(self) -> Overloads | None:

@@ -9,9 +9,9 @@ _SHOWN_OVERLOADS = 6
 
 def capacities_table(report: Report) -> str:
     """How full each hub with a capacity is and gets, and what more room would be worth."""
-    hubs = [hub for hub in report.hub_details if hub.capacity is not None]
-    if not hubs:
+    if report.overloads is None:
         return ""
+    hubs = [hub for hub in report.hub_details if hub.capacity is not None]
     problem, draws = report.problem, report.outage_table.draws
     total = float(problem.network.flows.sum())
     dearest = max(hub.capacity_value or 0.0 for hub in hubs)

@@ -17,7 +17,7 @@ def hubs_table(report: Report) -> str:
     base = report.routing.cost
     problem, loss = report.problem, in_currency("Its loss adds", report.problem.currency)
     rows = [["Hub", "Flow carried", "Share", "Down", loss, "", "Then unserved"]]
-    for hub in report.hub_details:
+    for hub in report.hub_losses:
         down = percent(hub.failure_probability)
         rows.append(
             [

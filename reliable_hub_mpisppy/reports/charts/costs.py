@@ -55,7 +55,7 @@ def _distribution(axes: Axes, report: Report) -> None:
 
 
 def _losses(axes: Axes, report: Report) -> None:
-    hubs = sorted(report.hub_details, key=lambda hub: hub.loss_cost)
+    hubs = sorted(report.hub_losses, key=lambda hub: hub.loss_cost)
     bars = axes.barh(range(len(hubs)), [hub.loss_cost for hub in hubs], 0.6, color=colour(0))
     rises = [rise(hub.loss_cost, report.cost_all_up) for hub in hubs]
     axes.bar_label(bars, rises, padding=3, fontsize=9)

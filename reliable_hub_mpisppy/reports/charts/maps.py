@@ -56,9 +56,7 @@ def map_figure(report: Report) -> Figure:
 
 def _costliest_outage(report: Report) -> list[str]:
     """The loss of one hub, region or link that costs most, among those that can happen."""
-    losses = [
-        (hub.failure_probability > 0, hub.loss_cost, [hub.name]) for hub in report.hub_details
-    ]
+    losses = [(hub.failure_probability > 0, hub.loss_cost, [hub.name]) for hub in report.hub_losses]
     losses += [(True, incident.loss_cost, incident.down) for incident in report.incidents]
     return max(losses, key=lambda loss: loss[:2])[2]
 
