@@ -52,7 +52,7 @@ def test_sampled_links(seed):
 
 @pytest.mark.parametrize("method", ["ph", "subgradient", "fwph"])
 def test_hedging_bounds_feel_the_capacities(method):
-    case = sized([0.3, 0.5, 0.4, 0.2, 0.6])
+    case = sized([0.1, 0.1, 0.1, 0.1, 1.0], scenarios=[(0.6, []), (0.2, [0]), (0.2, [2, 3])])
     found = answer(case, method, max_iterations=2)
     assert_sound(found, case, proven=False)
     assert found["lower_bound"] > truth.optimum(replace(case, capacity=None))[0]
