@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         Scenarios,
         SiteLimit,
         Sites,
+        WorstCase,
     )
     from .readers import read_limits, read_network, read_regions, read_scenarios, read_sites
 
@@ -42,6 +43,7 @@ __all__ = [
     "Scenarios",
     "SiteLimit",
     "Sites",
+    "WorstCase",
     "__version__",
     "compare",
     "evaluate",

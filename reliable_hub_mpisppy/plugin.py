@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any
 
 from .methods.scenario_sets import scenario_set
-from .methods.settings import Settings
+from .methods.settings import Settings, check_supported
 from .options.loading import problem_from
 from .problem import InputError, Problem, Sample
 from .problem.sampling import draws
@@ -37,6 +37,7 @@ def scenario_creator(
     With ``num_scens``, scenario k is draw k of ``seed``, for any k, and all weigh the same.
     Without, it is the k-th of all the failure model's scenarios, with its own probability.
     """
+    check_supported(problem, "ef")
     number = scenario_number(scenario_name)
     if num_scens is not None:
         model = path_model(scenario_name, problem, draws(problem.hazards, [number], seed), 0)

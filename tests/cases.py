@@ -14,6 +14,7 @@ from reliable_hub_mpisppy import (
     Problem,
     Regions,
     Scenarios,
+    WorstCase,
 )
 from reliable_hub_mpisppy.problem import SiteLimit, Sites
 from tests import truth
@@ -122,6 +123,13 @@ def capacity_case(seed, failures, **more):
     return with_capacities(with_sites(case, seed, seed % 4 == 1) if seed % 2 else case, seed)
 
 
+def with_worst(case, seed):
+    """``case`` with the worst case as its objective, or added to it."""
+    rng = np.random.default_rng([seed, 3])
+    weight = float(rng.choice([0.0, 0.5, 3.0])) if case.cvar[0] or rng.random() < 0.4 else None
+    return replace(case, worst=(int(rng.choice([1, 1, 2, 3])), weight))
+
+
 def _draw_costs(case, rng):
     n = len(case.flows)
     if rng.random() < 0.4:
@@ -192,6 +200,11 @@ def site_columns(case):
     return {"name": names(sites), **columns} if columns or case.sites is not None else None
 
 
+def as_objective(case):
+    risk = MeanCVaR(*case.cvar)
+    return risk if case.worst is None else WorstCase(*case.worst, risk=risk)
+
+
 def as_sites(case):
     if (columns := site_columns(case)) is None:
         return None
@@ -225,7 +238,7 @@ def as_problem(case):
         failures=models,
         open=names(case.forced),
         closed=names(case.closed),
-        objective=MeanCVaR(*case.cvar),
+        objective=as_objective(case),
         sites=as_sites(case),
         rate=None if case.rate == 1 else case.rate,
         direct=case.direct,

@@ -75,10 +75,9 @@ def test_optima_over_all_scenarios(data):
 
 
 def site_rows(data):
-    """The arguments, objective and hubs of the rows that minimise the mean."""
+    """The arguments, objective and hubs of each row."""
     for row in rows(data, "sites"):
-        if "--worst" not in row["arguments"]:
-            yield row["arguments"].split(), float(row["objective"]), row["hubs"].split()
+        yield row["arguments"].split(), float(row["objective"]), row["hubs"].split()
 
 
 def test_optima_with_sites(data, monkeypatch):

@@ -42,6 +42,7 @@ class Case:
     max_moves: int | None = None
     capacity: list | None = None  # for each node
     capacity_counts: str = "both"
+    worst: tuple | None = None  # how many hubs are lost, and the weight or None
 
 
 TIE = 1 + 1e-13  # costs that differ only by the order of their arithmetic are equal
@@ -165,7 +166,16 @@ def value(case, design, listed=None):
         if weight > 0
     ]
     weight, level, mean_weight = case.cvar
-    return mean_weight * sum(p * c for p, c in pairs) + weight * cvar(pairs, level)
+    usual = mean_weight * sum(p * c for p, c in pairs) + weight * cvar(pairs, level)
+    if case.worst is None:
+        return usual
+    worst = worst_case(case, design)
+    return worst if case.worst[1] is None else usual + case.worst[1] * worst
+
+
+def worst_case(case, design):
+    losses = itertools.combinations(design, min(case.worst[0], len(design)))
+    return max(cost(case, design, down)[0] for down in losses)
 
 
 def sites(case):

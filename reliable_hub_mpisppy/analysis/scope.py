@@ -1,6 +1,7 @@
 """Whether a solution's figures are those of one sample, or of the whole failure model."""
 
 from ..problem import Solution
+from ..problem.objective import Terms
 
 
 def on_sample(solution: Solution) -> bool:
@@ -10,7 +11,5 @@ def on_sample(solution: Solution) -> bool:
 
 def true_objective(solution: Solution) -> float | None:
     """The objective of the solution's hubs under the whole failure model, where it is known."""
-    objective = solution.problem.objective
-    if solution.expected_cost is None or (objective.averse and solution.cvar is None):
-        return None
-    return objective.mean_weight * solution.expected_cost + objective.weight * (solution.cvar or 0)
+    terms = Terms(solution.expected_cost, solution.cvar, solution.worst_cost)
+    return solution.problem.objective.of(terms)

@@ -15,6 +15,7 @@ from .output import output_folder, present
 # A result that lacks one of these was made with the value here.
 _NEWER_SETTINGS = {"rate": 1.0, "capacity_counts": "both"} | dict.fromkeys(
     ("sites", "fixed_cost", "handling_cost", "capacity", "direct", "service_distance")
+    + ("worst", "worst_weight")
 )
 # The settings that change what a design costs.
 _COST_SETTINGS = (

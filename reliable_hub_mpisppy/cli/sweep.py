@@ -93,7 +93,7 @@ def _row(
     if solution.cvar is None and "cvar_weight" in given:  # weight 0 is an end of the trade-off
         with suppress(TooLarge):
             outcomes = ExactCosting(solution.problem).distribution(solution.design)
-            solution = replace(solution, cvar=problem.objective.cvar(*outcomes))
+            solution = replace(solution, cvar=problem.risk.cvar(*outcomes))
     return {key: value for key, value in vars(solution).items() if key != "problem"}
 
 

@@ -9,10 +9,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Entry:
-    """A method's ``module``, and the settings that it ``uses``. Any other gets a warning."""
+    """A method's ``module``, and the settings that it ``uses``. Any other gets a warning.
+
+    One that does not take the ``worst_case`` refuses it.
+    """
 
     module: str
     uses: frozenset[str]
+    worst_case: bool = False
 
 
 DRAWING = frozenset({"num_scens", "seed", "sampling"})
@@ -23,7 +27,7 @@ _STOCK = _ITERATING | DRAWING | {"solver_name"}
 _HEDGING = Entry("hedging", _STOCK | {"default_rho"})
 
 METHODS = {
-    "exact": Entry("exact", _ITERATING),
+    "exact": Entry("exact", _ITERATING, worst_case=True),
     "saa": Entry("saa", _TUNED | {"replications", "evaluation_scens", "select", "confidence"}),
     "lshaped": Entry("lshaped", _TUNED),
     "lshaped-stock": Entry("lshaped_stock", _STOCK),

@@ -36,7 +36,7 @@ def run(
         problem, settings.evaluation_scens or 0, settings.seed, monitor, processors
     )
     design, terms = selection.choose(designs, exactly=settings.select == "exact")
-    value = None if terms is None else terms.value(problem.objective)
+    value = None if terms is None else problem.risk.of(terms)
     estimates = _estimates(
         problem, replications, selection.scores(design), value, settings.confidence
     )

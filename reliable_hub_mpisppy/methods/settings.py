@@ -76,11 +76,22 @@ def with_method(problem: Problem, settings: Settings) -> Settings:
             "--method exact does not sample; leave out --num-scens and --replications, "
             "or use --method lshaped or saa."
         )
-    if settings.method != "auto":
-        return settings
-    if settings.replications is not None:
-        return replace(settings, method="saa")
-    return replace(settings, method="lshaped" if sampled or problem.hazards.listed else "exact")
+    method = settings.method
+    if method == "auto":
+        listed = problem.hazards.listed and not problem.objective.hubs_lost
+        method = "lshaped" if sampled or listed else "exact"
+        method = method if settings.replications is None else "saa"
+    check_supported(problem, method)
+    return replace(settings, method=method)
+
+
+def check_supported(problem: Problem, method: str) -> None:
+    """Refuse a problem that ``method`` cannot take."""
+    if problem.objective.hubs_lost and not METHODS[method].worst_case:
+        raise InputError(
+            f"{method} cannot minimise --worst, which is no mean over scenarios; use reliable-hub "
+            "solve with --method exact, and without --num-scens."
+        )
 
 
 def flag(name: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any
 
-from ..problem import Design, Problem, Solution
+from ..problem import Design, Problem, Solution, WorstCase
 from ..problem.sites.hub_count import count_text
 from ..problem.solution import relative_gap
 from ..runtime import interrupts
@@ -67,7 +67,10 @@ def _solution(
     seconds: float,
     settings: dict[str, Any],
 ) -> Solution:
+    worst = assessment.worst
     return Solution(
+        worst_cost=worst and worst[0],
+        worst_down=worst and problem.network.named(worst[1]),
         status=outcome.status,
         method=method,
         hubs=problem.network.named(outcome.design),
@@ -89,7 +92,7 @@ def _solution(
 
 
 def _model_settings(problem: Problem) -> dict[str, Any]:
-    objective = problem.objective
+    objective = problem.risk
     return {
         "hubs": problem.hubs if isinstance(problem.hubs, int) else count_text(problem.hubs),
         "alpha": problem.alpha,
@@ -104,6 +107,10 @@ def _model_settings(problem: Problem) -> dict[str, Any]:
         "cvar_weight": objective.weight,
         "cvar_alpha": objective.alpha,
         "cvar_mean_weight": objective.mean_weight,
+        "worst": problem.objective.hubs_lost or None,
+        "worst_weight": problem.objective.weight
+        if isinstance(problem.objective, WorstCase)
+        else None,
         "fixed_cost": problem.fixed_cost,
         "handling_cost": problem.handling_cost,
         "capacity": _if_finite(problem.capacity),

@@ -124,6 +124,8 @@ GROUPS: dict[str, list[Option]] = {
         Option("cvar_weight", "B", _real, "minimise L x mean + B x CVaR (default 0)"),
         Option("cvar_alpha", "A", _share, "CVaR is the mean of the worst 1 - A (default 0.95)"),
         Option("cvar_mean_weight", "L", _real, "the weight of the mean (default 1)"),
+        Option("worst", "R", _integer, "minimise the cost when the R costliest hubs are down"),
+        Option("worst_weight", "W", _real, "add W times that to the usual objective instead"),
         Option("cvar", "", _switch, "mpi-sppy's switch: makes --cvar-weight 1 by default"),
     ],
     "method": [

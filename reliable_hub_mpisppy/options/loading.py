@@ -9,11 +9,14 @@ from ..problem import (
     LinkFailures,
     MeanCVaR,
     Network,
+    Objective,
     Problem,
     SiteLimit,
     Sites,
+    WorstCase,
 )
 from ..problem.failures.unstated import AsInNetwork
+from ..problem.objective import MEAN
 from ..problem.sites.placing import placement
 from ..readers import (
     Context,
@@ -140,7 +143,7 @@ def failures_from(
     return models
 
 
-def _objective(given: Given) -> MeanCVaR | None:
+def _objective(given: Given) -> Objective | None:
     risk = {
         name: given[f"cvar_{name}"]
         for name in ("weight", "alpha", "mean_weight")
@@ -148,4 +151,9 @@ def _objective(given: Given) -> MeanCVaR | None:
     }
     if risk and "weight" not in risk:
         raise InputError("--cvar-alpha and --cvar-mean-weight need --cvar-weight; give that too.")
-    return MeanCVaR(**risk) if risk else None
+    usual = MeanCVaR(**risk) if risk else None
+    if "worst" in given:
+        return WorstCase(given["worst"], given.get("worst_weight"), usual or MEAN)
+    if "worst_weight" in given:
+        raise InputError("--worst-weight needs --worst, the number of hubs lost; give that too.")
+    return usual

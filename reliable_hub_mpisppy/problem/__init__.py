@@ -3,7 +3,7 @@
 from .checks import InputError
 from .failures import Bernoulli, FailureModel, Hazards, LinkFailures, NodeSets, Regions, Scenarios
 from .network import Network, Parameters
-from .objective import MeanCVaR, Objective
+from .objective import MeanCVaR, Objective, WorstCase
 from .problem import Problem
 from .route_costs import RouteCosts
 from .sample import Sample
@@ -36,4 +36,5 @@ __all__ = [
     "Sites",
     "Solution",
     "Status",
+    "WorstCase",
 ]

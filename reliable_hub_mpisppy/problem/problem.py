@@ -17,7 +17,7 @@ from .failures import FailureModel, Hazards
 from .failures.checking import checked_hazards
 from .failures.unstated import AsInNetwork, Unstated
 from .network import Names, Network, kept
-from .objective import MEAN, MeanCVaR
+from .objective import MEAN, MeanCVaR, Objective, WorstCase
 from .route_costs import RouteCosts, Tariff, ThreeLegs
 from .sites import demands
 from .sites.first_stage import Design, FirstStage
@@ -60,7 +60,7 @@ class Problem:
     failures: tuple[FailureModel, ...]
     open: tuple[str, ...]
     closed: tuple[str, ...]
-    objective: MeanCVaR
+    objective: Objective
     sites: Sites | None = None
     fixed_cost: float | None = None
     handling_cost: float | None = None
@@ -87,7 +87,7 @@ class Problem:
         failures: FailureModel | Iterable[FailureModel | AsInNetwork] | None = None,
         open: Names = (),
         closed: Names = (),
-        objective: MeanCVaR | None = None,
+        objective: Objective | None = None,
         sites: Sites | None = None,
         fixed_cost: float | None = None,
         handling_cost: float | None = None,
@@ -104,7 +104,7 @@ class Problem:
     ) -> None:
         arguments = dict(locals())
         _check_kind("network", network, Network, "a Network, such as read_network(path)")
-        _check_kind("objective", objective, MeanCVaR | None, "MeanCVaR(...), or none")
+        _check_kind("objective", objective, MeanCVaR | WorstCase | None, "MeanCVaR or WorstCase")
         _check_kind("sites", sites, Sites | None, "Sites(...), or read_sites(path, network)")
         _check_kind("--currency", currency, str | None, "text, such as 'EUR'")
         filed, models = network.parameters, _listed(failures)
@@ -183,6 +183,16 @@ class Problem:
     def _stated(self) -> dict[str, Any]:
         """The arguments that were given, as checked. A pickle that lacks them states every one."""
         return {key.name: getattr(self, key.name) for key in fields(self)}
+
+    @property
+    def risk(self) -> MeanCVaR:
+        """What the objective asks of the failure model: the mean, and perhaps CVaR."""
+        return self.objective.risk
+
+    @property
+    def minimises_mean(self) -> bool:
+        """Whether the objective is just the expected cost."""
+        return not (self.objective.hubs_lost or self.risk.averse or self.risk.mean_weight != 1)
 
     def describe_failures(self) -> str:
         """The failure models in words."""

@@ -61,6 +61,8 @@ class Solution:
     unserved_share: float | None
     direct_share: float | None = None
     fixed_cost: float = 0.0
+    worst_cost: float | None = None
+    worst_down: list[str] | None = None
     iterations: int
     seconds: float
     saa: SaaEstimates | None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ..analysis.report import Report
 from ..analysis.scope import on_sample, true_objective
-from ..problem import SaaEstimates, Solution
+from ..problem import Objective, SaaEstimates, Solution
 from ..problem.arrays import Floats
 from .summary_capacities import capacities_table, overloads_table
 from .summary_sites import Rows, asked, beside_present, parts_table, tariff_terms
@@ -65,11 +65,19 @@ def _heading(report: Report) -> Rows:
         yield "Down", names(report.down) or "nothing"
 
 
+def _formula(objective: Objective) -> str:
+    risk, worst = objective.risk, f"the worst loss of {counted(objective.hubs_lost, 'hub')}"
+    if not objective.risk_weight:
+        return worst
+    terms = [f"{risk.mean_weight:g} x expected cost"]
+    terms += [f"{risk.weight:g} x CVaR"] * (risk.averse or not objective.hubs_lost)
+    terms += [f"{objective.worst_weight:g} x {worst}"] * bool(objective.hubs_lost)
+    return " + ".join(terms)
+
+
 def _costs(report: Report) -> Rows:
-    objective, like, currency = report.problem.objective, report.objective, report.problem.currency
-    notes = []
-    if objective.averse or objective.mean_weight != 1:
-        notes.append(f"{objective.mean_weight:g} x expected cost + {objective.weight:g} x CVaR")
+    objective, like, currency = report.problem.risk, report.objective, report.problem.currency
+    notes = [] if report.problem.minimises_mean else [_formula(report.problem.objective)]
     if on_sample(report):
         notes.append(f"on {counted(report.settings['num_scens'], 'sampled scenario')}")
     if report.saa and true_objective(report) is None:
@@ -80,7 +88,12 @@ def _costs(report: Report) -> Rows:
     bound = "Lower bound", f"{money(report.lower_bound, currency, like)}  (gap {gap})"
     if notes and report.lower_bound is not None:
         yield bound
-    yield "Expected cost", _term(report, report.expected_cost, lambda costs, p: float(costs @ p))
+    if report.worst_cost is not None:
+        lost = f"with {names(report.worst_down or [])} down"
+        yield "Worst case", f"{money(report.worst_cost, currency)}  ({lost})"
+    has_mean = report.worst_cost is None or not report.problem.hazards.harmless
+    if has_mean:
+        yield "Expected cost", _term(report, report.expected_cost, lambda c, p: float(c @ p))
     if not notes and report.lower_bound is not None:
         yield bound
     if objective.averse:
@@ -89,7 +102,7 @@ def _costs(report: Report) -> Rows:
     yield "With nothing down", money(report.cost_all_up, currency)
     if report.problem.direct is not None and report.direct_share is not None:
         yield "Direct", f"{percent(report.direct_share)} of the flow, on average"
-    if report.unserved_share is not None:
+    if report.unserved_share is not None and has_mean:
         yield "Unserved", f"{percent(report.unserved_share)} of the flow, on average"
 
 
@@ -127,7 +140,7 @@ def _estimates(report: Report, saa: SaaEstimates) -> Rows:
 def _values(report: Report) -> Rows:
     currency = report.problem.currency
     if vss := report.vss:
-        measure = "objective" if report.problem.objective.averse else "expected cost"
+        measure = "expected cost" if report.problem.minimises_mean else "objective"
         unproven = "" if vss.status == "optimal" else " (the best found in the time allowed)"
         if vss.hubs == report.hubs:
             yield "Ignoring failures", f"the same hubs{unproven}"

@@ -98,7 +98,7 @@ def beside_present(report: Report) -> Rows:
         return
     problem, line = report.problem, names(today.hubs)
     if today.objective is not None:
-        plain = not problem.objective.averse and problem.objective.mean_weight == 1
+        plain = problem.minimises_mean
         measure = "cost" if report.down is not None else "expected cost" if plain else "objective"
         line += f"; {measure} {money(today.objective, problem.currency)}"
     yield "Today's hubs", line

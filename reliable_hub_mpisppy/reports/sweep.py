@@ -10,7 +10,7 @@ from .text import amount, duration, in_currency, money, names, percent, table
 
 # The settings that can be swept, as they are called in tables and figures.
 SWEPT = {"hubs": "hubs", "failure": "failure", "alpha": "alpha", "cvar_weight": "CVaR weight"}
-_MONEY = ("objective", "expected cost", "CVaR", "fixed cost", "gap limit")
+_MONEY = ("objective", "expected cost", "CVaR", "worst case", "fixed cost", "gap limit")
 _FIGURES = ("objective", "lower_bound", "gap", "expected_cost", "cvar", "unserved_share", "seconds")
 
 
@@ -39,11 +39,13 @@ def sweep_table(rows: Sequence[Solution]) -> str:
         for key in SWEPT
         if key in ("hubs", "failure", *varied(rows))
     }
-    if any(r.problem.objective.averse or on_sample(r) for r in rows):
+    if any(not r.problem.minimises_mean or on_sample(r) for r in rows):
         columns["objective"] = [amount(row.objective, largest) for row in rows]
     columns["expected cost"] = [amount(row.expected_cost, largest) for row in rows]
     if any(row.cvar is not None for row in rows):
         columns["CVaR"] = [amount(row.cvar, largest) for row in rows]
+    if problem.objective.hubs_lost:
+        columns["worst case"] = [amount(row.worst_cost, largest) for row in rows]
     if problem.has_fixed_costs:
         columns["fixed cost"] = [amount(row.fixed_cost, largest) for row in rows]
     if problem.direct is not None:
@@ -103,6 +105,9 @@ def write_tables(rows: Sequence[Solution], folder: OutputFolder) -> None:
         further["fixed_cost"] = [row.fixed_cost for row in rows]
     if rows[0].problem.direct is not None:
         further["direct_share"] = [row.direct_share for row in rows]
+    if rows[0].problem.objective.hubs_lost:
+        further["worst_cost"] = [row.worst_cost for row in rows]
+        further["worst_down"] = ["|".join(row.worst_down or ()) for row in rows]
 
     def cells(row: Solution) -> list[object]:
         settings = [None if isinstance(row.settings[k], list) else row.settings[k] for k in SWEPT]

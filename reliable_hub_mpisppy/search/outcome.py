@@ -1,19 +1,9 @@
 """What a method hands back."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from ..problem import Design, MeanCVaR, SaaEstimates, Status
-
-
-class Terms(NamedTuple):
-    """A design's expected cost under the whole failure model, and its CVaR if that counts."""
-
-    mean: float
-    cvar: float | None
-
-    def value(self, objective: MeanCVaR) -> float:
-        return objective.mean_weight * self.mean + objective.weight * (self.cvar or 0.0)
+from ..problem import Design, SaaEstimates, Status
+from ..problem.objective import Terms
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,9 @@ class Proof:
 
     def __init__(self, problem: Problem, pool: WorkerPool, monitor: SolveMonitor) -> None:
         self._problem, self._processors, self._monitor = problem, pool.processors, monitor
-        sample = all_scenarios(problem.hazards, _FEW_SCENARIOS)
+        sample = (
+            None if problem.objective.hubs_lost else all_scenarios(problem.hazards, _FEW_SCENARIOS)
+        )
         self._relaxation: BackupBound | SampleCuts
         if sample is None:
             self._relaxation = BackupBound(problem, pool, monitor)

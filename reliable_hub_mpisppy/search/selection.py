@@ -4,13 +4,13 @@ import numpy as np
 
 from ..problem import Design, Problem
 from ..problem.arrays import Floats
+from ..problem.objective import Terms
 from ..problem.sampling import Stream, draws
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
 from .costing.exact import ExactCosting, TooLarge
 from .costing.sample import SampleCosting
-from .outcome import Terms
 
 _CHUNK = 125  # scenarios that are drawn and costed together
 _FEWEST_DRAWS = 250  # of each sample, however late it is
@@ -36,10 +36,10 @@ class Selection:
         """The best design, with its exact terms unless they are out of reach."""
         known = self._exact_terms(designs) if exactly else []
         if known:
-            best = int(np.argmin([terms.value(self._problem.objective) for terms in known]))
+            best = int(np.argmin([self._problem.risk.of(terms) or 0.0 for terms in known]))
             return designs[best], known[best]
         costs = self._fresh_costs(designs, Stream.SELECTION)
-        values = [self._problem.objective.value(row, _equal_weights(row)) for row in costs]
+        values = [self._problem.risk.value(row, _equal_weights(row)) for row in costs]
         design = designs[int(np.argmin(values))]
         return design, next(iter(self._exact_terms([design])), None)
 
@@ -49,7 +49,7 @@ class Selection:
         For CVaR the value-at-risk comes from a sample of its own. Taken from the same sample, it
         would bias the mean of the terms downwards.
         """
-        objective, threshold = self._problem.objective, 0.0
+        objective, threshold = self._problem.risk, 0.0
         if objective.averse:
             costs = self._fresh_costs([design], Stream.THRESHOLD)[0]
             threshold = objective.value_at_risk(costs, _equal_weights(costs))

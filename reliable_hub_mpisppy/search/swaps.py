@@ -14,7 +14,7 @@ from .costing.exact import Verdict, judged
 from .costing.sample import Costing
 
 _TRIED = 2  # the best-looking replacements for a hub that are costed exactly
-_TRIAL_WORK = 3e6  # with capacities, more are: designs x flows x outages
+_TRIAL_WORK = 3e6  # where the guide is poor, more are: designs x flows x outages
 _SLACK = 0.01  # a replacement may look this much worse than the hub, as the guide is not exact
 _GUIDE_WORK = 3e8  # flows x sites x outages in one look; beyond it, only busy origins count
 _FEWEST_ORIGINS = 32
@@ -116,7 +116,7 @@ class SwapSearch:
         gains = np.where(fits, savings - self._stage.fixed_cost, -np.inf)
         enough = 0.0 if hub is None else gains[hub] - _SLACK * savings[hub]
         tried = _TRIED
-        if self.problem.is_capacitated:  # the guide knows too little of them to be trusted
+        if self.problem.is_capacitated or self.problem.objective.hubs_lost:  # a poor guide then
             enough, tried = -math.inf, max(int(_TRIAL_WORK / self._work_of(design)), _TRIED)
         best = np.argsort(-gains, kind="stable")[: tried + 1].tolist()
         moves = [(gains[k], design_of([*rest, k])) for k in best if k != hub and fits[k]]

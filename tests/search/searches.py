@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from reliable_hub_mpisppy import solve
+from reliable_hub_mpisppy.problem.objective import Terms
 from reliable_hub_mpisppy.problem.sampling import SAMPLERS, Stream, draws
 from reliable_hub_mpisppy.runtime.bounds import InvalidBound
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
@@ -22,7 +23,6 @@ from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
 from reliable_hub_mpisppy.search.branching.tree import Tree
 from reliable_hub_mpisppy.search.costing.exact import ExactCosting
 from reliable_hub_mpisppy.search.costing.sample import SampleCosting
-from reliable_hub_mpisppy.search.outcome import Terms
 from reliable_hub_mpisppy.search.swaps import SwapSearch
 from tests import truth
 from tests.cases import as_problem, indices, listed

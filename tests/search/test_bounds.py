@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from tests import truth
-from tests.cases import odd_case, with_capacities, with_sites
+from tests.cases import odd_case, with_capacities, with_sites, with_worst
 from tests.commands import ROOT, python
 from tests.search import searches
 from tests.search.searches import SEARCHES, InvalidBound
@@ -65,6 +65,8 @@ def capacitated(seed, failures, penalty=400.0, **more):
 
 
 KINDS = {
+    "the worst case": lambda seed: with_worst(open_case(seed, EVERYTHING[: seed % 4]), seed),
+    "uneven nodes and CVaR": lambda seed: open_case(seed, ("nodes", "regions"), averse=True),
     "capacities": lambda seed: capacitated(seed, ("nodes",), 1e9 if seed % 3 else 400.0),
     "capacities, any number and CVaR": lambda seed: with_capacities(
         replace(free_count(seed, ("scenarios",), averse=True), hubs=(1, 3)), seed

@@ -55,7 +55,7 @@ def test_more_scenarios_than_fit_in_a_word(no_swaps):
 
 @pytest.mark.parametrize("master", ["tree", "mip"])
 @given(seed=seeds)
-def test_a_all_down_scenario_does_not_hide_the_best_hubs(no_swaps, master, seed):
+def test_a_scenario_with_all_down_does_not_hide_the_best_hubs(no_swaps, master, seed):
     case = odd_case(seed, nodes=7, hubs=3, penalty=1e9)
     case.distances = np.minimum(case.distances, 100)
     case.scenarios = [(0.5, []), (0.3, [2])]

@@ -19,7 +19,7 @@ from .shortage import Capacities, Shortage, fill_shortage
 SEGMENTS = 6
 # The columns of a node's record. Bounds on the segments' mean costs start at MEANS. From SHARES on
 # is the part of the mean that lay in the segments up to each, when all were last worked out.
-BOUND, TAIL, SKIPS, OPENING, SHORT, MEANS = 0, 1, 2, 3, 4, 5
+BOUND, TAIL, SKIPS, OPENING, SHORT, WORST, MEANS = 0, 1, 2, 3, 4, 5, 6
 SHARES = MEANS + SEGMENTS
 RECORD = SHARES + SEGMENTS
 
@@ -43,6 +43,8 @@ class Flows(NamedTuple):
     mean_weight: float
     tail_weight: float
     tail: float  # the probability that CVaR averages over
+    worst_weight: float
+    survivors: int  # the hubs that work in the worst case
 
 
 class Hierarchy(NamedTuple):
@@ -107,9 +109,10 @@ class Scratch(NamedTuple):
 def _segment_mean(
     flows: Flows, link: float, tables: Tables, work: Scratch, start: int, stop: int
 ) -> float:
-    """Over the patterns with a working hub. For CVaR, each one's cost is added to its total."""
+    """Over the patterns with a working hub. Where more than the mean counts, each one's cost is
+    added to its total."""
     costs, nothing = work.costs, splat(work.costs, 0.0)
-    mean = 0.0
+    mean, by_pattern = 0.0, flows.tail_weight + flows.worst_weight > 0
     for first in range(start, stop, _RUN):
         weighted = nothing
         for column in range(first, min(first + _RUN, stop), SINGLE_LANES):
@@ -119,7 +122,7 @@ def _segment_mean(
                 fill_chain_costs(tables.cost, work.rows, column, link, work.chains, costs)
             else:
                 fill_costs(tables.cost, work.rows, column, costs)
-            if flows.tail_weight > 0:
+            if by_pattern:
                 add_costs(work.sums, costs, load(flows.weight, 0, column))
             else:
                 expected = nothing
@@ -128,7 +131,7 @@ def _segment_mean(
                     expected = expected + chances * load(costs, pattern, 0)
                 weighted = weighted + expected * load(flows.weight, 0, column)
         mean += flows.unit * total(weighted)
-        for pattern in range(1, len(costs) if flows.tail_weight > 0 else 0):
+        for pattern in range(1, len(costs) if by_pattern else 0):
             cost = flows.unit * total(load(work.sums, pattern, 0))
             store(work.sums, pattern, 0, nothing)
             work.totals[pattern] += cost
@@ -160,7 +163,7 @@ def _raise_bound(
         node[BOUND] = max(node[BOUND], _objective(flows, node, mean))
         if node[BOUND] >= cutoff or s == SEGMENTS - 1:
             break
-        if not leaf and node[SKIPS] < _MOST_SKIPS and flows.tail_weight == 0:
+        if not leaf and node[SKIPS] < _MOST_SKIPS and flows.tail_weight + flows.worst_weight == 0:
             likely = _objective(flows, node, fresh / node[SHARES + s])
             if likely < _HOPELESS * cutoff:
                 node[SKIPS] += 1
@@ -176,6 +179,12 @@ def _finish(flows: Flows, work: Scratch, node: Real1, mean: float) -> None:
         node[SHARES + s] = share
     if flows.tail_weight > 0:
         node[TAIL] = max(node[TAIL], tail_mean(work.totals, work.chances, flows.tail, work.order))
+    for pattern in range(len(work.totals) if flows.worst_weight > 0 else 0):
+        working, bits = 0, pattern
+        while bits:
+            working, bits = working + 1, bits & (bits - 1)
+        if working == flows.survivors:
+            node[WORST] = max(node[WORST], work.totals[pattern])
 
 
 @helper
@@ -183,6 +192,7 @@ def _objective(flows: Flows, node: Real1, mean: float) -> float:
     """The node's bound, if its flows cost ``mean`` without capacities."""
     mean += node[SHORT]
     tail = flows.tail_weight * (flows.lost + max(mean, node[TAIL]))
+    tail += flows.worst_weight * (flows.lost + node[WORST])
     return float(node[OPENING] + flows.mean_weight * (flows.lost + mean) + tail)
 
 

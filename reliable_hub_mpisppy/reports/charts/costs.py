@@ -35,7 +35,7 @@ def _distribution(axes: Axes, report: Report) -> None:
     marks = [
         ("nothing down", report.cost_all_up, GREY, ":"),
         ("expected cost", report.expected_cost, INK, "--"),
-        (f"CVaR at {report.problem.objective.alpha:g}", report.cvar, ALARM, "-."),
+        (f"CVaR at {report.problem.risk.alpha:g}", report.cvar, ALARM, "-."),
     ]
     for name, value, shade, dash in marks:
         if value is not None:

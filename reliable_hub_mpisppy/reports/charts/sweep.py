@@ -42,14 +42,14 @@ def sweep_figure(rows: Sequence[Solution]) -> Figure:
     keys = varied(rows) or ["hubs"]
     across, facets = keys[:2], _groups(rows, keys[2:])
     shown = list(facets.items())[:_MOST_PANEL_ROWS]
-    averse = any(row.problem.objective.averse for row in rows)
+    plain = all(row.problem.minimises_mean for row in rows)
     with drawing(1 + 5.5 * len(across), 0.5 + 3.8 * len(shown)) as figure:
         grid = figure.subplots(len(shown), len(across), squeeze=False, sharey="row")
         for panels, (title, members) in zip(grid, shown, strict=True):
             for axes, key in zip(panels, across, strict=True):
                 _lines(axes, key, _groups(members, [other for other in across if other != key]))
                 axes.set_title(title)
-            panels[0].set_ylabel(_money_label("objective" if averse else "expected cost", rows))
+            panels[0].set_ylabel(_money_label("expected cost" if plain else "objective", rows))
         notes = []
         if "hubs" in across and best_count(rows):
             notes.append("A ring marks the best number of hubs, with their fixed costs.")
@@ -76,7 +76,7 @@ def tradeoff_figure(rows: Sequence[Solution]) -> Figure:
                 weights[point].append(row.settings["cvar_weight"])
         axes.set(title="Mean against CVaR, by the weight of CVaR")
         axes.set_xlabel(_money_label("expected cost", rows))
-        axes.set_ylabel(_money_label(f"CVaR at {rows[0].problem.objective.alpha:g}", rows))
+        axes.set_ylabel(_money_label(f"CVaR at {rows[0].problem.risk.alpha:g}", rows))
         axes.margins(0.12)
         axes.xaxis.set_major_locator(MaxNLocator(6))
         _finish(axes, len(groups))

@@ -1,19 +1,20 @@
 """A linear bound on the objective over all failure scenarios, for any number of hubs."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ...kernels.cuts.backup_cuts import Zones, backup_cuts
-from ...kernels.cuts.backup_duals import MOST_LEVELS, FractionalPoint, Levels
+from ...kernels.cuts.backup_duals import FractionalPoint, Levels
 from ...kernels.cuts.candidates import Candidates
-from ...kernels.simd import pad
 from ...problem import Design, Problem
 from ...problem.arrays import Floats, Ints
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
 from ..layouts import RoutedFlows, Tolls, candidates_of, origin_blocks
+from .levels import Shares, shares_of_mean, shares_of_tail
 from .relaxation import Cuts, any_of, least_opening, least_shortage
 from .zoning import Zoning
 
@@ -22,12 +23,14 @@ _TRANSPORT_WORK = 1e5  # of one transport problem, in routes
 _DOUBLING_ROUNDS = 10  # after which there are twice as many zones
 _RARE = 2e-3  # a backup that is needed less often than this gets no level of its own
 
+SharesOf = Callable[[Problem, float, float, float], Shares]
+
 
 class BackupBound:
     """A relaxation in which every flow pays for its backups; see ``kernels.backup_duals``.
 
-    It is not exact at a design, so a tree on it closes its gap slowly. Links count as working, and
-    CVaR as the mean. The leader calls ``fit`` before it asks for cuts.
+    It is not exact at a design, so a tree on it closes its gap slowly. Links count as working. The
+    leader calls ``fit`` before it asks for cuts.
     """
 
     threshold_cost = 0.0
@@ -38,7 +41,13 @@ class BackupBound:
         costs, stage = problem.route_costs, problem.first_stage
         routed = RoutedFlows.for_cuts(problem)
         self._flows, self._weight = routed.flows, problem.objective.total_weight
-        all_down = _least_all_down(problem)  # 1 - served would round it, and penalties can be huge
+        objective = problem.objective
+        worst = objective.worst_weight / objective.total_weight  # its share of the objective
+        all_down = (1 - worst) * _least_all_down(problem)  # 1 - served would round it
+        if objective.hubs_lost < stage.most:
+            all_down[: objective.hubs_lost + 1] += worst
+        lost_share = min(objective.hubs_lost, stage.most - 1) / stage.most
+        self._available = (1 - worst) * problem.hazards.availability() + worst * (1 - lost_share)
         self._served = 1 - all_down[-1]
         self._origin_floor = self._served * routed.origin_floor
         lost = routed.lost + all_down[-1] * routed.without_hubs
@@ -61,31 +70,48 @@ class BackupBound:
         self._parts, self.joint = parts, parts * problem.is_capacitated
         self.threshold_share = np.zeros(parts + problem.is_capacitated)
         if problem.is_capacitated:
-            self.unavoidable += self._weight * _expected_shortage(problem, self._flows)
+            self.unavoidable += (
+                (1 - worst) * self._weight * _expected_shortage(problem, self._flows)
+            )
         self._zoning: Zoning
         self._zones: Zones
         self._blocks: list[range] = []
         self._live: Ints = np.zeros(0, dtype=np.int64)
-        self._levels: tuple[Floats, Floats, Floats]
+        self._shares: Shares
         self._arguments: tuple[Candidates, Levels]
         self._point: FractionalPoint
 
     def fit(self, design: Design) -> None:
         """Make the bound tightest for hubs that fail about as often as these."""
-        own = self._problem.hazards.own[list(design)]
-        self._pool.everywhere(self._fit, min(float(np.median(own)), 0.9))
+        problem = self._problem
+        own = problem.hazards.own
+        q = min(float(np.median(own[list(design)])), 0.9)
+        kinds = [shares_of_mean]
+        if problem.objective.hubs_lost:
+            kinds = [shares_of_tail]
+        elif problem.risk.averse and q > 0:
+            kinds = [shares_of_tail] + kinds * bool(np.ptp(own[list(problem.candidates)]))
+        if len(kinds) > 1:
+            kinds.sort(key=lambda kind: -self._height(kind, q, design))
+        self._pool.everywhere(self._fit, kinds[0], q)
+
+    def _height(self, kind: SharesOf, q: float, design: Design) -> float:
+        """What the cuts of this kind prove of ``design``."""
+        self._pool.everywhere(self._fit, kind, q)
+        rows = self._rows(np.ones(len(design)), np.array(design, dtype=np.int64))
+        return 0.0 if rows is None else float(rows[:, -1].sum() - rows[:, : len(design)].sum())
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
-        self._rounds += 1
         if (rows := self._rows(z, live)) is None:
             return None
+        self._rounds += 1
         cuts, problem = Cuts.by_part(rows, len(live)), self._problem
         if not self.joint:
             return cuts
         from .pricing import prices_at
 
         # One set of prices for all outages: a hub takes over as much from others as it loses.
-        available = problem.hazards.availability()[live]
+        available = self._available[live]
         tolls = prices_at(problem, live, z * available)
         tolls = tolls._replace(prices=np.minimum(tolls.prices, self._cap))
         if (rows := self._rows(z, live, tolls)) is None:
@@ -97,7 +123,7 @@ class BackupBound:
     def _rows(self, z: Floats, live: Ints, tolls: Tolls | None = None) -> Floats | None:
         hubs = np.flatnonzero(z)
         changed = live if self.joint or not np.array_equal(live, self._live) else None
-        self._pool.everywhere(self._prepare, changed, hubs, z[hubs], tolls, self._rounds - 1)
+        self._pool.everywhere(self._prepare, changed, hubs, z[hubs], tolls, self._rounds)
         blocks = self._pool.map(self._block, range(len(self._blocks)))
         if any(block is None for block in blocks):
             return None
@@ -106,11 +132,8 @@ class BackupBound:
         rows[:, -1] -= np.bincount(part, self._origin_floor)
         return rows * self._weight
 
-    def _fit(self, _rank: int, q: float) -> None:
-        self._levels, self._live = (
-            _levels(self._problem, q, self._served, self._rare),
-            self._live[:0],
-        )
+    def _fit(self, _rank: int, kind: SharesOf, q: float) -> None:
+        self._shares, self._live = kind(self._problem, q, self._served, self._rare), self._live[:0]
         self._zoning = Zoning(self._problem, self._parts)
         self._blocks = []
 
@@ -125,9 +148,8 @@ class BackupBound:
         """On every rank: take in the point, and the candidates if they or their tolls change."""
         if live is not None:
             self._live = live
-            weight, depth, mass = self._levels
             net = candidates_of(self._problem.route_costs, self._flows, live, self._cap, tolls)
-            self._arguments = net, Levels(weight, depth, pad(mass[:, live]))
+            self._arguments = net, self._shares.among(live)
         if self._zoning.refine(self._affordable_zones(len(self._live), rounds)) or not self._blocks:
             self._zones = self._zoning.laid_out(self._flows, self._arguments[0].fallback)
             count = len(self._zoning.centres)
@@ -170,27 +192,3 @@ def _expected_shortage(problem: Problem, flows: Floats) -> float:
     rooms = -np.sort(-problem.room[list(stage.candidates)])[: stage.most]
     left = rooms * np.tri(stage.most)[::-1]
     return float(down[:-1] @ least_shortage(problem, flows, left))
-
-
-def _levels(
-    problem: Problem, q: float, served: float, rare: float
-) -> tuple[Floats, Floats, Floats]:
-    """The weights and depths of the levels, and each node's mass in them.
-
-    A node counts as a random number of copies that each fail with probability q, such that all
-    fail as often as the node does. Its mass in a level is the mean number that counts there.
-    """
-    count = 1
-    while count < MOST_LEVELS and q**count > max(rare, 1.001 * (1 - served)):
-        count += 1
-    slope = (1 - q) * q ** np.arange(count)
-    weight = slope - np.append(slope[1:], 0.0)
-    depth, full = np.arange(1.0, count + 1), np.arange(1.0, count + 1)
-    depth[-1] = count - 1 + (q ** (count - 1) - (1 - served)) / slope[-1]
-    full[-1] = count - 1 + 1 / (1 - q)  # where the last slope reaches certainty
-
-    hazards = problem.hazards
-    works = np.append(1 - q ** np.arange(count), 1.0)
-    copies = np.interp(1 - hazards.own, works, np.append(0.0, full))
-    spared = hazards.availability() / np.maximum(1 - hazards.own, 1e-300)
-    return weight, depth, np.minimum(copies, full[:, None]) * spared

@@ -122,7 +122,7 @@ class Clusters:
             covering(hazards.events.down[~lone]),
             hazards.cases.probability.copy(),
             covering(hazards.cases.down),
-            hazards.link,
+            0.0 if self.problem.objective.hubs_lost else hazards.link,  # the worst case has none
         )
 
     def _costs(self) -> tuple[ClusterLegs, Flows]:
@@ -161,9 +161,11 @@ class Clusters:
             float(safe * flow_unit * cost_unit),
             np.array(all_down),
             routed.lost,
-            objective.mean_weight,
-            objective.weight,
-            1 - objective.alpha,
+            objective.risk_weight * objective.risk.mean_weight,
+            objective.risk_weight * objective.risk.weight,
+            1 - objective.risk.alpha,
+            objective.worst_weight,
+            max(self._stage.most - objective.hubs_lost, 0),
         )
 
 

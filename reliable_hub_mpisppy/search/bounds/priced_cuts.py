@@ -40,7 +40,7 @@ class PricedCuts(SampleCuts):
         working = ~self._sample.down[:, list(problem.candidates)]
         rooms = working * problem.room[list(problem.candidates)]
         shortage = float(self._sample.probability @ least_shortage(problem, self._flows, rooms))
-        self.unavoidable += problem.objective.mean_weight * shortage
+        self.unavoidable += problem.risk.mean_weight * shortage
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
         plain, sample = super().cuts(z, live), self._sample
@@ -63,7 +63,7 @@ class PricedCuts(SampleCuts):
         elif self._grouping != "single":
             mean = np.add.reduceat(by_scenario, np.unique(self._group, return_index=True)[1])
             parts = np.arange(len(mean))
-        rows = self._problem.objective.mean_weight * mean
+        rows = self._problem.risk.mean_weight * mean
         if self._averse:
             rows = np.vstack([rows, self._risk * by_scenario])
             parts = np.append(parts, np.arange(self._parts - len(sample), self._parts))

@@ -46,7 +46,7 @@ class SampleCuts:
         self._sample = sample.take(np.flatnonzero(~all_down))
         count = len(self._sample)
 
-        objective, worst = problem.objective, lost + routed.without_hubs
+        objective, worst = problem.risk, lost + routed.without_hubs
         least = lost + float(self._origin_floor.sum())
         self.floor, self.unavoidable = (
             least_opening(problem)
@@ -93,7 +93,7 @@ class SampleCuts:
             mean = np.add.reduceat(by_group, np.unique(self._group, return_index=True)[1])
         else:
             mean = by_group
-        rows = self._problem.objective.mean_weight * mean
+        rows = self._problem.risk.mean_weight * mean
         if self._averse:
             rows = np.vstack([rows, self._risk * by_group])
         return Cuts.by_part(rows, len(live))

@@ -48,9 +48,7 @@ class Tree:
         self._after_round = after_round
         self._problem, self._stage = swaps.problem, swaps.problem.first_stage
         self._open: list[Node] = []  # a heap
-        self._by_count: list[
-            Node
-        ] = []  # the root's children, whose LPs come before any other
+        self._by_count: list[Node] = []  # the root's children, whose LPs come before any other
         self.closed_at = math.inf  # the least of the bounds cut off, and of the leaves costed
         self._current = relaxation.floor  # the bound of the node in hand
         self._in_hand: Node | None = None  # past the root

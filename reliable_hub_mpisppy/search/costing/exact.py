@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,10 @@ from ...kernels.costing.conditioning import conditioned_cost
 from ...kernels.costing.patterns import pattern_costs, pattern_probabilities
 from ...problem import Design, Hazards, InputError, Problem, Sample
 from ...problem.arrays import Flags, Floats, Ints
+from ...problem.objective import Terms
 from ...problem.sampling import Stream, all_scenarios, latin_hypercube
 from ...runtime.pool import WorkerPool
 from ..layouts import origin_blocks
-from ..outcome import Terms
 from .recourse import Recourse, recourse_of
 from .sample import Costing
 from .uncapacitated import Measure, Outcomes, unlimited
@@ -26,6 +27,7 @@ MOST_CONDITIONED_HUBS = 62  # the bits of an integer
 MOST_OUTCOMES = 50_000  # 6 hubs and their 15 links have 40,069
 RELATIVE_ERROR = 1e-10
 _GUIDE_HUBS = 5  # up to here, all patterns guide a search; beyond, as many sampled ones
+_GUIDE_LOSSES = 3  # the costliest, which guide a search for the best worst case
 _BLOCK_FLOWS, _PAGE_HUBS = 5_000, 10
 _CONDITIONING_COST = 12_000  # of one flow's tree, in units of one pattern
 
@@ -39,6 +41,7 @@ class Assessment:
     """A design under the whole failure model. None marks what is too large to be exact."""
 
     objective: float | None
+    worst: tuple[float, Design] | None  # the cost and the hubs down, if the objective asks
     expected_cost: float | None
     cvar: float | None
     unserved_share: float | None
@@ -70,24 +73,40 @@ class ExactCosting:
 
     def value(self, design: Design) -> float:
         """The objective. Raises TooLarge where it cannot be exact."""
-        return self.terms(design).value(self.problem.objective)
+        value = self.problem.objective.of(self.terms(design))
+        assert value is not None
+        return value
 
     def lower_bound(self, design: Design, cutoff: float) -> float:
-        if design in self._terms or not self.problem.can_fill(design):
+        if (
+            design in self._terms
+            or self.problem.objective.hubs_lost
+            or not self.problem.can_fill(design)
+        ):
             return 0.0
         return self._priced.lower_bound(design, *self._with_floors(design), cutoff)
 
     def terms(self, design: Design) -> Terms:
-        """The two terms of the objective. Raises TooLarge where they cannot be exact."""
+        """The terms that the objective weighs. Raises TooLarge where they cannot be exact."""
         if design not in self._terms:
             objective = self.problem.objective
-            if objective.averse:
-                costs, probability = self.distribution(design)
-                mean = float((costs * probability).sum())
-                self._terms[design] = Terms(mean, objective.cvar(costs, probability))
-            else:
-                self._terms[design] = Terms(self.mean(design), None)
+            terms = self._risk_terms(design) if objective.risk_weight else Terms(None)
+            if objective.hubs_lost:
+                terms = terms._replace(worst=self.worst_case(design)[0])
+            self._terms[design] = terms
         return self._terms[design]
+
+    def _risk_terms(self, design: Design) -> Terms:
+        if not self.problem.risk.averse:
+            return Terms(self.mean(design))
+        costs, probability = self.distribution(design)
+        return Terms(float((costs * probability).sum()), self.problem.risk.cvar(costs, probability))
+
+    def worst_case(self, design: Design) -> tuple[float, Design]:
+        """Its total cost, and the hubs that are then down."""
+        down = _losses(len(design), self.problem.objective.hubs_lost)
+        costs = self.recourse.costs(design, down)
+        return float(costs.max()), tuple(np.array(design)[down[costs.argmax()]].tolist())
 
     def assess(self, design: Design, terms: Terms | None = None) -> Assessment:
         """All the figures that a result reports. ``terms`` are the design's, if they are known."""
@@ -96,12 +115,14 @@ class ExactCosting:
         with suppress(TooLarge):
             terms = terms or self.terms(design)
         with suppress(TooLarge):
-            mean = terms.mean if terms else self.mean(design)
+            mean = self.mean(design) if terms is None or terms.mean is None else terms.mean
             unserved = self.mean(design, "unserved") / flow
             direct = self.mean(design, "direct") / flow
         if terms is None:
-            return Assessment(None, mean, None, unserved, direct)
-        return Assessment(terms.value(self.problem.objective), mean, terms.cvar, unserved, direct)
+            return Assessment(None, None, mean, None, unserved, direct)
+        objective = self.problem.objective
+        worst = self.worst_case(design) if objective.hubs_lost else None
+        return Assessment(objective.of(terms), worst, mean, terms.cvar, unserved, direct)
 
     def mean(self, design: Design, measure: Measure = "cost") -> float:
         """The expected total cost, or flow of that kind, by the quickest exact way."""
@@ -144,6 +165,19 @@ class ExactCosting:
         return self._listed(design, hazards, "cost")
 
     def outages(self, hubs: Design) -> tuple[Flags, Floats]:
+        objective = self.problem.objective
+        if not (objective.hubs_lost and hubs):
+            return self._likely_outages(hubs)
+        down = _losses(len(hubs), objective.hubs_lost)
+        down = down[np.argsort(-self._routing.costs(hubs, down), kind="stable")[:_GUIDE_LOSSES]]
+        share = objective.worst_weight / objective.total_weight
+        weight = np.full((len(down), len(self._availability)), share / len(down))
+        if share == 1:
+            return down, weight
+        likely, chances = self._likely_outages(hubs)
+        return np.vstack([down, likely]), np.vstack([weight, (1 - share) * chances])
+
+    def _likely_outages(self, hubs: Design) -> tuple[Flags, Floats]:
         hazards = self.problem.hazards.among(hubs).without_links()
         if len(hubs) <= _GUIDE_HUBS:
             probability = _pattern_probabilities(hazards)
@@ -269,6 +303,18 @@ def judged(costing: Costing, design: Design, cutoff: float) -> Verdict:
         return Verdict(costing.value(design), True)
     except TooLarge:
         return Verdict(0.0, False)
+
+
+def _losses(hubs: int, lost: int) -> Flags:
+    """Every way to lose that many hubs, or all of them if there are fewer."""
+    lost = min(lost, hubs)
+    if math.comb(hubs, lost) > MOST_OUTCOMES:
+        raise TooLarge(
+            f"{hubs} hubs can lose {lost} in more than {MOST_OUTCOMES:,} ways; give a smaller "
+            "--worst, or fewer --hubs."
+        )
+    chosen = np.array(list(combinations(range(hubs), lost)), dtype=np.int64)
+    return np.asarray((chosen[:, :, None] == np.arange(hubs)).any(axis=1))
 
 
 def _bits(masks: Ints, count: int) -> Flags:

@@ -28,7 +28,7 @@ class PricedOutages:
 
     def outcomes(self, design: Design, outages: Sample, floor: Floats) -> Outcomes:
         """A rare outage is costed less closely, as far as the objective cannot tell."""
-        objective = self._problem.objective
+        objective = self._problem.risk
         routing = float(floor.min()) - self._problem.opening_cost(design)
         allowed = _ERROR * routing * (1 - objective.alpha if objective.averse else 1.0)
         tolerance = allowed / (outages.probability * len(outages))
@@ -41,7 +41,7 @@ class PricedOutages:
 
     def lower_bound(self, design: Design, outages: Sample, floor: Floats, cutoff: float) -> float:
         """A bound on the objective, from no more work than it takes to reach the ``cutoff``."""
-        objective, weight = self._problem.objective, outages.probability
+        objective, weight = self._problem.risk, outages.probability
         if (bound := objective.value(floor, weight)) >= cutoff or cutoff == math.inf:
             return bound
         fixed, level = self._problem.opening_cost(design), cutoff / objective.total_weight

@@ -81,7 +81,7 @@ class SampleCosting:
     def value(self, design: Design) -> float:
         if design not in self._values:
             costs = self.costs(design)
-            self._values[design] = self.problem.objective.value(costs, self.sample.probability)
+            self._values[design] = self.problem.risk.value(costs, self.sample.probability)
         return self._values[design]
 
     def outages(self, hubs: Design) -> tuple[Flags, Floats]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...methods.scenario_sets import scenario_set
-from ...methods.settings import Settings, flag
+from ...methods.settings import Settings, check_supported, flag
 from ...options.config_file import BROKEN_METHODS, METHOD_SWITCHES, method_of, refuse_broken
 from ...options.declared import Given, settings_from
 from ...options.loading import problem_from
@@ -84,6 +84,7 @@ def _checked(cfg: Any, request: Request, has_own_creator: bool) -> Given:
         cfg.EF_mipgap = None  # the gap is set in true costs, of which the solver sees only a part
     settings, problem = settings_from(given), problem_from(given)
     _ = problem.first_stage  # refuses limits that conflict
+    check_supported(problem, settings.method)
     if settings.method != "lshaped":
         check_solver(settings.solver_name, needs_duals=settings.method == "lshaped-stock")
     if settings.sampling == "lhs" and (sequential or cfg.write_scenario_lp_mps_files_dir):

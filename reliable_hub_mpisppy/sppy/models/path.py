@@ -81,7 +81,7 @@ def path_model(
     if scale is None:
         _add_true_objective(model, problem, costs, shares)
     else:
-        _add_scaled_objective(model, problem.objective, costs, shares, scale, s)
+        _add_scaled_objective(model, problem.risk, costs, shares, scale, s)
     upstream.set_probability(model, float(sample.probability[s]))
     return model
 
@@ -98,8 +98,8 @@ def light_model(name: str, problem: Problem) -> pyo.ConcreteModel:
     model = hubs_model(name, problem)
     model.cost = pyo.Objective(expr=0.0)
     upstream.attach_root_node(model, 0.0, [model.z])
-    if problem.objective.averse:
-        upstream.add_cvar(model, problem.objective)
+    if problem.risk.averse:
+        upstream.add_cvar(model, problem.risk)
     return model
 
 
@@ -127,7 +127,7 @@ def _without_shortfall(
 
 
 def _add_true_objective(model: Any, problem: Problem, costs: Floats, shares: list[Any]) -> None:
-    objective, sites = problem.objective, list(problem.candidates)
+    objective, sites = problem.risk, list(problem.candidates)
     priced = [k for k in sites if problem.fixed_costs[k]]
     costs = np.append(costs, problem.fixed_costs[priced])
     weight = 1.0 if objective.averse else objective.mean_weight

@@ -83,7 +83,7 @@ class Scale(Units):
     @classmethod
     def fit(cls, problem: Problem, sample: Sample, stranded: Floats, known: float) -> Scale:
         """A scale for designs about as good as one whose objective is ``known``."""
-        objective, weights = problem.objective, sample.probability
+        objective, weights = problem.risk, sample.probability
         unavoidable = objective.value(stranded, weights)
         spread = max(known - unavoidable, 0.0) + 1e-13 * known or 1.0
         unit = spread / TARGET
@@ -157,7 +157,7 @@ def check_true_costs(problem: Problem, for_gaps: bool = False) -> None:
 
     ``for_gaps`` says that differences between designs' costs are wanted, as in an MMW interval.
     """
-    averse = problem.objective.averse
+    averse = problem.risk.averse
     if not (averse or for_gaps):
         return
     cure = "reliable-hub solve and the driver's hubs scale our own models, and have no such limit"

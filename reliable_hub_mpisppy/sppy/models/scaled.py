@@ -81,8 +81,8 @@ class PathModels:
         self.hub_places: Sequence[int] = range(len(problem.network))
         self._costing = SampleCosting(problem, sample)
         self._stranded, floor = least_costs(problem, sample)
-        self.unavoidable = problem.objective.value(self._stranded, sample.probability)
-        self.floor = problem.objective.value(floor, sample.probability)
+        self.unavoidable = problem.risk.value(self._stranded, sample.probability)
+        self.floor = problem.risk.value(floor, sample.probability)
         search = SwapSearch(self._costing, monitor.part())
         search.start()
         search.improve()
@@ -128,7 +128,7 @@ class PathModels:
         return value - self.unavoidable < 0.6 * (self._scaled_for - self.unavoidable)
 
     def rho(self, for_hubs: float) -> list[float]:
-        objective = self.problem.objective
+        objective = self.problem.risk
         for_threshold = objective.weight * objective.total_weight / TARGET
         return [for_hubs] * len(self.hub_places) + [for_threshold] * objective.averse
 
@@ -148,9 +148,9 @@ class PathModels:
 def first_stage_of(problem: Problem, sample: Sample, design: Design) -> list[float]:
     """z, and under CVaR the threshold at its best, which is the value-at-risk."""
     point = [float(k in design) for k in range(len(problem.network))]
-    if problem.objective.averse:
+    if problem.risk.averse:
         costs = SampleCosting(problem, sample).costs(design)
-        point.append(problem.objective.value_at_risk(costs, sample.probability))
+        point.append(problem.risk.value_at_risk(costs, sample.probability))
     return point
 
 

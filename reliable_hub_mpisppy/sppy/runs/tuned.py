@@ -90,7 +90,7 @@ class TunedLShaped(upstream.LShapedMethod):
         upstream.set_lshaped_progress(self, iteration, -math.inf if bound is None else bound)
         self.incumbent = value
         z = [float(k in design) for k in range(len(self.problem.network))]
-        self.load(z + [0.0] * self.problem.objective.averse)
+        self.load(z + [0.0] * self.problem.risk.averse)
 
     def load(self, point: Sequence[float]) -> None:
         """Put this first stage in the scenario models."""

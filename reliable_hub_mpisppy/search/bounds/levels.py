@@ -1,0 +1,91 @@
+"""How much of a flow a set of open hubs can take, as a sum over a few levels."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.cuts.backup_duals import MOST_LEVELS, Levels
+from ...kernels.simd import pad
+from ...problem import Problem
+from ...problem.arrays import Floats, Ints
+
+_FLAT = 1e-9  # a hub that adds less than this to the chance of service gets no level
+
+
+class Shares(NamedTuple):
+    """``Levels`` for every node."""
+
+    weight: Floats
+    depth: Floats
+    mass: Floats
+
+    def among(self, live: Ints) -> Levels:
+        return Levels(self.weight, self.depth, pad(self.mass[:, live]))
+
+
+def shares_of_mean(problem: Problem, q: float, served: float, rare: float) -> Shares:
+    """A node counts as a random number of copies that each fail with probability q, such that all
+    fail as often as the node does. Its mass in a level is the mean number that counts there."""
+    all_down = q ** np.arange(MOST_LEVELS + 1.0)
+    weight, depth, full = _levels(all_down, served, rare)
+    works = np.append(1 - all_down[: len(full)], 1.0)
+    copies = np.interp(1 - problem.hazards.own, works, np.append(0.0, full))
+    return _shares(problem, weight, depth, np.minimum(copies, full[:, None]))
+
+
+def shares_of_tail(problem: Problem, q: float, served: float, rare: float) -> Shares:
+    """For an objective that weighs the outcomes with many hubs down more.
+
+    Each hub draws a coin that comes up with probability q, and the objective's emphasis says how
+    many do. A hub is down if its coin comes up; one that fails less often than that is sometimes
+    immune, and one that fails more often is sometimes absent.
+    """
+    p, own = problem.first_stage.most, problem.hazards.own
+    emphasis = problem.objective.emphasis(_binomial(p, q))
+    ways = [
+        [math.comb(k, t) / math.comb(p, t) for k in range(p + 1)]
+        for t in range(min(p, MOST_LEVELS) + 1)
+    ]
+    all_down = np.array(ways) @ emphasis
+    if all_down[0] - all_down[1] < _FLAT and not problem.objective.worst_weight:
+        return shares_of_mean(problem, q, served, rare)  # the whole tail has every hub down
+    weight, depth, full = _levels(all_down, served, rare)
+    immune = np.maximum(1 - own / q, 0.0) if q else np.zeros(len(own))
+    if problem.objective.hubs_lost:  # in the worst case, no hub is absent
+        return Shares(weight, depth, 1 + immune * (full[:, None] - 1))
+    mass = np.minimum((1 - own) / (1 - q), 1.0) + immune * (full[:, None] - 1)
+    return _shares(problem, weight, depth, mass)
+
+
+def _levels(all_down: Floats, served: float, rare: float) -> tuple[Floats, Floats, Floats]:
+    """The weights and depths, and the mass that makes each level certain.
+
+    t hubs are all down with the probability ``all_down[t]``, which is convex in t. Backups that
+    are needed less often than ``rare`` share the last level.
+    """
+    count = 1
+    while count < len(all_down) - 1 and all_down[count] > max(rare, 1.001 * (1 - served)):
+        count += 1
+    slope = -np.diff(all_down)[:count]
+    while count > 1 and slope[count - 1] < _FLAT:
+        count -= 1
+    slope = slope[:count]
+    weight = slope - np.append(slope[1:], 0.0)
+    depth, full = np.arange(1.0, count + 1), np.arange(1.0, count + 1)
+    depth[-1] = count - 1 + (all_down[count - 1] - (1 - served)) / slope[-1]
+    full[-1] = count - 1 + all_down[count - 1] / slope[-1]
+    return weight, depth, full
+
+
+def _shares(problem: Problem, weight: Floats, depth: Floats, mass: Floats) -> Shares:
+    hazards = problem.hazards
+    spared = hazards.availability() / np.maximum(1 - hazards.own, 1e-300)
+    return Shares(weight, depth, mass * spared)
+
+
+def _binomial(count: int, q: float) -> Floats:
+    chances = np.ones(1)
+    for _ in range(count):
+        chances = np.convolve(chances, [1 - q, q])
+    return chances
