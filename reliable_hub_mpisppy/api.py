@@ -29,7 +29,7 @@ from .reports.shortfall import warn_of_shortfall
 from .reports.summary import summary
 from .reports.unserved import warn_of_unserved
 from .runtime.processors import Processors
-from .search.costing.exact import TooLarge
+from .search.costing.verdict import TooLarge
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

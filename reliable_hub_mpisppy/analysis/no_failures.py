@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..problem import Bernoulli, Design, Problem, Sample, Status
+from ..problem import Bernoulli, Design, Problem, Sample, Scenarios, Status
 from ..runtime import interrupts
 from ..runtime.bounds import checked_bound
 from ..runtime.monitor import Limits, SolveMonitor
+from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
+from ..search.outcome import Outcome
 
 
 @dataclass(frozen=True)
@@ -26,16 +28,31 @@ class NoFailures:
 
 
 def solve_without_failures(problem: Problem, seconds: float, processors: Processors) -> NoFailures:
-    """Call the L-shaped engine itself: loading mpi-sppy would take longer than most solves."""
-    from ..search.benders import solve_sample  # brings HiGHS
-
     intact = problem.changed(failures=Bernoulli(0.0), objective=None)
     nothing_down = Sample(np.ones(1), np.zeros((1, len(intact.network)), dtype=np.bool_))
     with interrupts.caught():
-        outcome = solve_sample(
+        outcome = solve_outage(
             intact, nothing_down, SolveMonitor(Limits(time_limit=seconds)), processors
         )
     bound = checked_bound(outcome.bound or 0.0, outcome.objective)
     return NoFailures(
         intact, outcome.status, outcome.design, float(outcome.objective), float(bound)
     )
+
+
+def solve_outage(
+    problem: Problem, outage: Sample, monitor: SolveMonitor, processors: Processors
+) -> Outcome:
+    """The best hubs for one known scenario.
+
+    It calls the searches themselves: loading mpi-sppy would take longer than most of these solves.
+    """
+    if not problem.is_capacitated or outage.severed is not None:
+        from ..search.benders import solve_sample  # brings HiGHS
+
+        return solve_sample(problem, outage, monitor, processors)
+    from ..search.proof import Proof
+
+    down = problem.network.named(np.flatnonzero(outage.down[0]).tolist())
+    pool = WorkerPool(processors)  # with capacities, the clusters are much the quicker
+    return pool.run(Proof(problem.changed(failures=Scenarios([down])), pool, monitor).run)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from ..problem import Solution
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
-from ..search.costing.exact import ExactCosting, TooLarge
+from ..search.costing.exact import ExactCosting
+from ..search.costing.verdict import TooLarge
 from .damage import Damage
 from .record import Record
 from .routing import Routing

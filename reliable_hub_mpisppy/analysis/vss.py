@@ -6,7 +6,8 @@ from ..problem import Solution, Status
 from ..runtime.bounds import checked_bound
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
-from ..search.costing.exact import ExactCosting, TooLarge
+from ..search.costing.exact import ExactCosting
+from ..search.costing.verdict import TooLarge
 from .no_failures import NoFailures
 from .record import Record
 from .scope import on_sample, true_objective

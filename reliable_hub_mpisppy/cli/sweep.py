@@ -77,7 +77,8 @@ def _row(
     """A solution's fields but its problem, which every rank has; or why there is none."""
     # These bring numba, which --help and a refusal of bad input need not wait for.
     from ..methods.solving import solve
-    from ..search.costing.exact import ExactCosting, TooLarge
+    from ..search.costing.exact import ExactCosting
+    from ..search.costing.verdict import TooLarge
 
     def listen(monitor: SolveMonitor) -> None:
         stage, monitor.stage = monitor.stage, f"{label}  {monitor.stage}"

@@ -9,8 +9,9 @@ from ..problem.sampling import Stream, draws
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
-from .costing.exact import ExactCosting, TooLarge
+from .costing.exact import ExactCosting
 from .costing.sample import SampleCosting
+from .costing.verdict import TooLarge
 
 _CHUNK = 125  # scenarios that are drawn and costed together
 _FEWEST_DRAWS = 250  # of each sample, however late it is

@@ -10,8 +10,8 @@ from ..problem.arrays import Flags, Floats, Ints
 from ..problem.sites.first_stage import design_of
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
-from .costing.exact import Verdict, judged
 from .costing.sample import Costing
+from .costing.verdict import Verdict, judged
 
 _TRIED = 2  # the best-looking replacements for a hub that are costed exactly
 _TRIAL_WORK = 3e6  # where the guide is poor, more are: designs x flows x outages

@@ -8,8 +8,7 @@ import numpy as np
 from ...problem import Design, Sample
 from ...runtime.monitor import SolveMonitor
 from ...runtime.processors import Processors
-from ...search.benders import solve_sample
-from ..no_failures import NoFailures
+from ..no_failures import NoFailures, solve_outage
 
 # Failed parts: a node as (k,), and a link as (k, m).
 Parts = frozenset[tuple[int, ...]]
@@ -65,7 +64,7 @@ class Foresight:
             else:
                 severed[0, part, part[::-1]] = True
         scenario = Sample(np.ones(1), down, severed if severed.any() else None)
-        outcome = solve_sample(self.problem, scenario, self.monitor.part(), self._processors)
+        outcome = solve_outage(self.problem, scenario, self.monitor.part(), self._processors)
         if outcome.status == "optimal":
             self._best[failed] = outcome.design, outcome.objective
 

@@ -14,7 +14,8 @@ from ...kernels.simd import LANES, SINGLE_LANES, aligned
 from ...problem import Design
 from ...runtime.bounds import checked_bound
 from ..bounds.clustering import Clusters
-from ..costing.exact import ExactCosting, judged
+from ..costing.exact import ExactCosting
+from ..costing.verdict import judged
 
 _CHAIN_DEPTH = 4  # of a flow's routes when links fail; the last is taken never to fail
 _ENOUGH_TABLES, _CHEAP_MEMORY = 800, 2**27  # past both, fresh memory costs more than rebuilding

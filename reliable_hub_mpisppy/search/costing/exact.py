@@ -1,39 +1,40 @@
 """What a design costs under the whole failure model, without sampling."""
 
 import math
-from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ...kernels.costing.conditioning import conditioned_cost
-from ...kernels.costing.patterns import pattern_costs, pattern_probabilities
-from ...problem import Design, Hazards, InputError, Problem, Sample
+from ...kernels.costing.patterns import pattern_costs
+from ...problem import Design, Hazards, Problem, Sample
 from ...problem.arrays import Flags, Floats, Ints
 from ...problem.objective import Terms
 from ...problem.sampling import Stream, all_scenarios, latin_hypercube
 from ...runtime.pool import WorkerPool
 from ..layouts import origin_blocks
+from .patterns import (
+    MOST_OUTCOMES,
+    bits,
+    chain_depth,
+    probabilities_of,
+    shared_causes,
+    ways_to_lose,
+)
 from .recourse import Recourse, recourse_of
-from .sample import Costing
 from .uncapacitated import Measure, Outcomes, unlimited
+from .verdict import TooLarge
 
 MOST_PATTERN_HUBS = 20  # 2^20 patterns take seconds on 200 nodes
 MOST_PRICED_HUBS = 14  # with capacities, each pattern takes dozens of passes over the flows
 MOST_CONDITIONED_HUBS = 62  # the bits of an integer
-MOST_OUTCOMES = 50_000  # 6 hubs and their 15 links have 40,069
 RELATIVE_ERROR = 1e-10
 _GUIDE_HUBS = 5  # up to here, all patterns guide a search; beyond, as many sampled ones
 _GUIDE_LOSSES = 3  # the costliest, which guide a search for the best worst case
 _BLOCK_FLOWS, _PAGE_HUBS = 5_000, 10
 _CONDITIONING_COST = 12_000  # of one flow's tree, in units of one pattern
-
-
-class TooLarge(InputError):
-    """The exact value is out of reach at this size."""
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class ExactCosting:
 
     def worst_case(self, design: Design) -> tuple[float, Design]:
         """Its total cost, and the hubs that are then down."""
-        down = _losses(len(design), self.problem.objective.hubs_lost)
+        down = ways_to_lose(len(design), self.problem.objective.hubs_lost)
         costs = self.recourse.costs(design, down)
         return float(costs.max()), tuple(np.array(design)[down[costs.argmax()]].tolist())
 
@@ -137,11 +138,11 @@ class ExactCosting:
             values, probability = self._listed(design, hazards, measure)
             return float((values * probability).sum())
         fixed = self.problem.opening_cost(design) if measure == "cost" else 0.0
-        work = 2.0**p * (1 + p * _chain_depth(hazards) / 2)
+        work = 2.0**p * (1 + p * chain_depth(hazards) / 2)
         if work > _CONDITIONING_COST and p <= MOST_CONDITIONED_HUBS:
             fits = p <= (MOST_PATTERN_HUBS - 6 if hazards.link else MOST_PATTERN_HUBS)
             most = min(work / _CONDITIONING_COST, MOST_OUTCOMES) if fits else MOST_OUTCOMES
-            if shared := _shared_causes(hazards, most):
+            if shared := shared_causes(hazards, most):
                 return fixed + self._conditioned(design, hazards.link, *shared, measure)
         else:
             fits = p <= MOST_PATTERN_HUBS
@@ -151,7 +152,7 @@ class ExactCosting:
                 "use --method saa, which estimates it."
             )
         costs = self._pattern_costs(design, hazards, measure)
-        return fixed + float((costs * _pattern_probabilities(hazards)).sum())
+        return fixed + float((costs * probabilities_of(hazards)).sum())
 
     def distribution(self, design: Design) -> tuple[Floats, Floats]:
         """The total costs that can occur, and their probabilities."""
@@ -161,14 +162,14 @@ class ExactCosting:
         hazards = self.problem.hazards.among(design)
         if not hazards.link and len(design) <= MOST_PATTERN_HUBS:
             costs = self._pattern_costs(design, hazards, "cost") + self.problem.opening_cost(design)
-            return costs, _pattern_probabilities(hazards)
+            return costs, probabilities_of(hazards)
         return self._listed(design, hazards, "cost")
 
     def outages(self, hubs: Design) -> tuple[Flags, Floats]:
         objective = self.problem.objective
         if not (objective.hubs_lost and hubs):
             return self._likely_outages(hubs)
-        down = _losses(len(hubs), objective.hubs_lost)
+        down = ways_to_lose(len(hubs), objective.hubs_lost)
         down = down[np.argsort(-self._routing.costs(hubs, down), kind="stable")[:_GUIDE_LOSSES]]
         share = objective.worst_weight / objective.total_weight
         weight = np.full((len(down), len(self._availability)), share / len(down))
@@ -180,9 +181,9 @@ class ExactCosting:
     def _likely_outages(self, hubs: Design) -> tuple[Flags, Floats]:
         hazards = self.problem.hazards.among(hubs).without_links()
         if len(hubs) <= _GUIDE_HUBS:
-            probability = _pattern_probabilities(hazards)
+            probability = probabilities_of(hazards)
             patterns = np.flatnonzero(probability)
-            down, probability = ~_bits(patterns, len(hubs)), probability[patterns]
+            down, probability = ~bits(patterns, len(hubs)), probability[patterns]
         else:
             sample = latin_hypercube(hazards, 2**_GUIDE_HUBS, 0, Stream.SOLVE, 0).merged()
             down, probability = sample.down, sample.probability
@@ -200,10 +201,10 @@ class ExactCosting:
         """Every outage of these hubs, the most probable first, and its cost without capacities."""
         hazards = self.problem.hazards.among(design)
         if not hazards.link and len(design) <= _PAGE_HUBS and not self._is_harmless:
-            probability = _pattern_probabilities(hazards)
+            probability = probabilities_of(hazards)
             order = np.argsort(-probability, kind="stable")[: np.count_nonzero(probability)]
             floor = self._pattern_costs(design, hazards, "cost") + self.problem.opening_cost(design)
-            return Sample(probability[order], ~_bits(order, len(design))), floor[order]
+            return Sample(probability[order], ~bits(order, len(design))), floor[order]
         most = MOST_OUTCOMES if hazards.link else 2**MOST_PRICED_HUBS
         if self._is_harmless:
             every: Sample | None = Sample(np.ones(1), np.zeros((1, len(design)), np.bool_))
@@ -234,9 +235,9 @@ class ExactCosting:
 
     def _pattern_costs(self, design: Design, hazards: Hazards, measure: Measure) -> Floats:
         """The patterns of many hubs come in pages that fit the processor's cache."""
-        hubs, depth = np.array(design, dtype=np.int64), _chain_depth(hazards)
+        hubs, depth = np.array(design, dtype=np.int64), chain_depth(hazards)
         free = len(hubs) if hazards.link else min(len(hubs), _PAGE_HUBS)
-        pages = _bits(np.arange(2 ** (len(hubs) - free)), len(hubs) - free)
+        pages = bits(np.arange(2 ** (len(hubs) - free)), len(hubs) - free)
         n = len(self.problem.network)
         blocks = origin_blocks(n, n, _BLOCK_FLOWS * len(pages))
         shares = [(np.append(hubs[:free], hubs[free:][up]), at) for up in pages for at in blocks]
@@ -284,89 +285,3 @@ class ExactCosting:
             if error <= 2 * RELATIVE_ERROR * max(value, floor):
                 return value + error / 2
             negligible /= 100
-
-
-class Verdict(NamedTuple):
-    """A design's objective, which is infinite if it is not allowed; or else a bound on it."""
-
-    value: float
-    is_exact: bool
-
-
-def judged(costing: Costing, design: Design, cutoff: float) -> Verdict:
-    """A bound will do if it reaches the ``cutoff``, and has to if the design is out of reach."""
-    if not costing.problem.first_stage.allows(design):
-        return Verdict(math.inf, True)
-    try:
-        if (bound := costing.lower_bound(design, cutoff)) >= cutoff > 0:
-            return Verdict(bound, False)
-        return Verdict(costing.value(design), True)
-    except TooLarge:
-        return Verdict(0.0, False)
-
-
-def _losses(hubs: int, lost: int) -> Flags:
-    """Every way to lose that many hubs, or all of them if there are fewer."""
-    lost = min(lost, hubs)
-    if math.comb(hubs, lost) > MOST_OUTCOMES:
-        raise TooLarge(
-            f"{hubs} hubs can lose {lost} in more than {MOST_OUTCOMES:,} ways; give a smaller "
-            "--worst, or fewer --hubs."
-        )
-    chosen = np.array(list(combinations(range(hubs), lost)), dtype=np.int64)
-    return np.asarray((chosen[:, :, None] == np.arange(hubs)).any(axis=1))
-
-
-def _bits(masks: Ints, count: int) -> Flags:
-    return (masks[:, None] >> np.arange(count)) & 1 == 1
-
-
-def _masks(down: Flags) -> Ints:
-    return down @ (1 << np.arange(down.shape[1], dtype=np.int64))
-
-
-def _chain_depth(hazards: Hazards) -> int:
-    """The longest chain of routes that failing links can send a flow along."""
-    p = len(hazards.own)
-    return p * (p - 1) // 2 + 1 if hazards.link else 0
-
-
-def _events(hazards: Hazards) -> dict[int, float]:
-    """For each set of hubs, as bits, the probability that some cause hits exactly that set."""
-    events = {1 << a: q for a, q in enumerate(hazards.own.tolist()) if q}
-    hits = _masks(hazards.events.down)
-    touching = hits != 0
-    for hit, q in zip(hits[touching].tolist(), hazards.events.probability[touching], strict=True):
-        before = events.get(hit, 0.0)
-        events[hit] = before + q - before * q
-    return events
-
-
-def _pattern_probabilities(hazards: Hazards) -> Floats:
-    events = _events(hazards)
-    return pattern_probabilities(
-        len(hazards.own),
-        _masks(hazards.cases.down),
-        hazards.cases.probability,
-        np.array(list(events), dtype=np.int64),
-        np.array(list(events.values()), dtype=np.float64),
-    )
-
-
-def _shared_causes(hazards: Hazards, most: float) -> tuple[Floats, Ints, Floats] | None:
-    """Each hub's lone failure probability, and the distribution of what shared causes take down.
-
-    None if the shared causes have more than ``most`` outcomes.
-    """
-    events = _events(hazards)
-    own = np.array([events.pop(1 << a, 0.0) for a in range(len(hazards.own))])
-    mixture: dict[int, float] = defaultdict(float)
-    for hit, q in zip(_masks(hazards.cases.down).tolist(), hazards.cases.probability, strict=True):
-        mixture[hit] += q
-    for hit, q in events.items():
-        for before, weight in list(mixture.items()):
-            mixture[before] -= weight * q
-            mixture[before | hit] += weight * q
-        if len(mixture) > most:
-            return None
-    return own, np.array(list(mixture), dtype=np.int64), np.array(list(mixture.values()))

@@ -13,6 +13,7 @@ from .uncapacitated import Outcomes
 _ERROR = 1e-9  # of the objective, which all outages share out by their probabilities
 _ROUGH = 1e-3  # likewise, for a first look at a design
 _BLOCK_WORK = 4e5  # outages x flows, worth a thread's while
+_FEWEST_IN_BLOCK = 32  # outages, so that most start from the prices of a neighbour
 
 
 class PricedOutages:
@@ -32,7 +33,7 @@ class PricedOutages:
         routing = float(floor.min()) - self._problem.opening_cost(design)
         allowed = _ERROR * routing * (1 - objective.alpha if objective.averse else 1.0)
         tolerance = allowed / (outages.probability * len(outages))
-        step = max(int(_BLOCK_WORK / len(self._problem.network) ** 2), 8)
+        step = max(int(_BLOCK_WORK / len(self._problem.network) ** 2), _FEWEST_IN_BLOCK)
         blocks = [
             (outages.take(np.arange(len(outages))[at : at + step]), tolerance[at : at + step])
             for at in range(0, len(outages), step)
