@@ -63,7 +63,7 @@ def by_seed(result, seeds):
 @pytest.fixture
 def solves_kept(monkeypatch):
     """Seeds differ only in their draws, so they can share the solves of single outages."""
-    kept, real = {}, foresight.solve_sample
+    kept, real = {}, foresight.solve_outage
 
     def solve_once(problem, outage, *rest):
         links = None if outage.severed is None else outage.severed.tobytes()
@@ -72,7 +72,7 @@ def solves_kept(monkeypatch):
             kept[key] = real(problem, outage, *rest)
         return kept[key]
 
-    monkeypatch.setattr(foresight, "solve_sample", solve_once)
+    monkeypatch.setattr(foresight, "solve_outage", solve_once)
 
 
 @pytest.mark.parametrize("name", RARE)
@@ -118,7 +118,7 @@ def test_unless_the_time_is_limited_the_evpi_takes_what_it_needs(monkeypatch, so
 
 
 def test_ctrl_c_among_the_strata_leaves_a_proven_bracket(monkeypatch):
-    case, real, calls = RARE["a region of all nodes"], foresight.solve_sample, []
+    case, real, calls = RARE["a region of all nodes"], foresight.solve_outage, []
 
     def interrupted(*args):
         calls.append(real(*args))
@@ -126,7 +126,7 @@ def test_ctrl_c_among_the_strata_leaves_a_proven_bracket(monkeypatch):
             signal.raise_signal(signal.SIGINT)
         return calls[-1]
 
-    monkeypatch.setattr(foresight, "solve_sample", interrupted)
+    monkeypatch.setattr(foresight, "solve_outage", interrupted)
     result = solve(as_problem(case))
     found = result.evpi
     assert (found.value, found.confidence) == (None, None)
