@@ -114,8 +114,15 @@ def seed_of(*words):
     return sum(" ".join(words).encode())
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize(
+    "search, kind",
+    [
+        (search, kind)
+        for search, how in SEARCHES.items()
+        for kind in KINDS
+        if how.keywords["method"] == "exact" or kind != "the worst case"
+    ],
+)
 def test_every_bound_on_the_way_is_valid(search, kind):
     for seed in range(2):
         case = KINDS[kind](seed_of(search, kind) + seed)

@@ -6,15 +6,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reliable_hub_mpisppy import Bernoulli, InputError, Network, Problem, evaluate, solve
-from reliable_hub_mpisppy.problem.sampling import independent
+from reliable_hub_mpisppy.problem.sampling import all_scenarios, independent
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.runtime.pool import WorkerPool
 from reliable_hub_mpisppy.search.bounds import backup
 from reliable_hub_mpisppy.search.bounds.sample_cuts import cuts_for
+from reliable_hub_mpisppy.search.branching.master import Master
 from reliable_hub_mpisppy.search.costing.capacitated import Capacitated
 from reliable_hub_mpisppy.search.costing.exact import ExactCosting
 from tests import truth
 from tests.cases import as_problem, capacity_case, indices, listed, names, odd_case, with_capacities
+from tests.search.searches import no_heuristics
 from tests.sppy.checking import outcomes_of
 
 seeds = st.integers(0, 2**32 - 1)
@@ -119,6 +121,24 @@ def test_no_cut_cuts_off_a_true_cost(kind, seed, monkeypatch):
         assert bounds[0] == pytest.approx(values[0], rel=CLOSE, abs=rounding)
 
 
+@settings(max_examples=20)
+@given(seeds)
+def test_a_plane_is_valid_whatever_the_lps_duals(seed):
+    case = with_capacities(odd_case(seed, ("scenarios",), nodes=4, penalty=400), seed)
+    problem, rng = as_problem(case), np.random.default_rng(seed)
+    sample = all_scenarios(problem.hazards)
+    relaxation = cuts_for(problem, sample, "origin", WorkerPool(), SolveMonitor())
+    values = {design: truth.value(case, design) for design in truth.designs(case)}
+    master = Master(problem, relaxation, 2 * max(values.values()) + 1)
+    for design in values:
+        master.z = np.isin(master.live, design) * 1.0
+        master.add(relaxation.cuts(master.z, master.live))
+    master._duals = rng.random(len(master._duals))
+    plane = master.plane()
+    for design, value in values.items():
+        assert plane.constant + plane.slope @ np.isin(master.live, design) <= value * (1 + 1e-9)
+
+
 def check_optimal(result, case, outcomes=None):
     best, _ = truth.optimum(case, outcomes)
     assert result.status == "optimal"
@@ -159,6 +179,7 @@ def test_a_shortage_that_no_design_avoids_does_not_hide_the_best_hubs(seed, how)
     case.distances, case.forced, case.closed = np.minimum(case.distances, 100), (), ()
     case.capacity, case.capacity_counts = [0.45 * case.flows.sum()] * 7, "first"
     case.failure = [0.1 * ("method" in how)] * 7
-    hubs = indices(solve(as_problem(case), **how).hubs)
+    with no_heuristics(first=(0, 1)):
+        hubs = indices(solve(as_problem(case), **how).hubs)
     case.penalty = 1e3  # still above every route, so the order of the designs is the same
     assert truth.value(case, hubs) == pytest.approx(truth.optimum(case)[0], rel=1e-5)
