@@ -52,6 +52,9 @@ class Proof:
             self._relaxation = BackupBound(problem, pool, monitor)
         else:
             self._relaxation = cuts_for(problem, sample, "origin", pool, monitor)
+            if problem.hazards.own.any():  # no one scenario shows what all designs lose alike
+                known = BackupBound(problem, WorkerPool(), monitor).unavoidable
+                self._relaxation.unavoidable = max(self._relaxation.unavoidable, known)
         self._stage = problem.first_stage
         self._quick = _QUICK if sample is None else _QUICK_AGAINST_EXACT_CUTS
         self._clusters = ClusterTree(problem, pool, monitor)

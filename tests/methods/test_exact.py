@@ -65,8 +65,9 @@ def test_twelve_nodes(route, seed):
 @given(seeds)
 def test_a_huge_penalty_does_not_hide_the_best_hubs(route, seed):
     """All hubs are down equally often in every design, which is nearly all of the cost."""
-    case = odd_case(seed, (), nodes=8, hubs=2, penalty=1e9)
-    case.distances, case.failure = np.minimum(case.distances, 100), [0.2] * 8
+    nodes = 7 + seed % 2  # the scenarios of 7 are few enough to be listed
+    case = odd_case(seed, (), nodes=nodes, hubs=2, penalty=1e9)
+    case.distances, case.failure = np.minimum(case.distances, 100), [0.2] * nodes
     hubs = indices(solve(as_problem(case), method="exact").hubs)
     case.penalty = 1e3  # still above every route, so the order of the designs is the same
     assert truth.value(case, hubs) == pytest.approx(truth.optimum(case)[0], rel=1e-6)
