@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from enum import IntEnum
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .sample import Sample
 
 ENUMERATION_LIMIT = 4096
 _MOST_NUMBERS = 500_000_000  # in one sample; each takes 4 bytes or more
+_CHUNK_NUMBERS = 100_000  # that become scenarios together
 
 
 class Stream(IntEnum):
@@ -131,15 +133,14 @@ def _outcomes(hazards: Hazards, uniforms: Iterable[Floats]) -> Sample:
     nodes, events, cases = len(hazards.own), hazards.events, hazards.cases
     case_edges = np.cumsum(cases.probability)[:-1]
     upper = np.triu_indices(nodes if hazards.link else 0, 1)
-    rows, links = [], []
-    for u in uniforms:
-        rest = u[nodes + len(events) :]
-        struck = events.down[u[nodes : nodes + len(events)] < events.probability].any(axis=0)
-        listed = cases.down[np.searchsorted(case_edges, rest[0], side="right")]
-        rows.append((u[:nodes] < hazards.own) | struck | listed)
+    rows, links, numbers = [], [], iter(uniforms)
+    while chunk := list(islice(numbers, max(_CHUNK_NUMBERS // _width(hazards), 1))):
+        own, struck, rest = np.split(np.array(chunk), [nodes, nodes + len(events)], axis=1)
+        listed = cases.down[np.searchsorted(case_edges, rest[:, 0], side="right")]
+        rows += list((own < hazards.own) | (struck < events.probability) @ events.down | listed)
         if hazards.link:
-            severed = np.zeros((nodes, nodes), dtype=np.bool_)
-            severed[upper] = rest[1:] < hazards.link
-            links.append(severed | severed.T)
+            severed = np.zeros((len(chunk), nodes, nodes), dtype=np.bool_)
+            severed[:, *upper] = rest[:, 1:] < hazards.link
+            links += list(severed | severed.transpose(0, 2, 1))
     weights = np.full(len(rows), 1 / len(rows))
     return Sample(weights, np.array(rows), np.array(links) if hazards.link else None)

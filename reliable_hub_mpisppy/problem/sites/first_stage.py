@@ -108,8 +108,7 @@ class FirstStage:
         It takes the largest z in turn, and passes over those that would break a limit.
         """
         count = min(max(round(float(z.sum())), self.fewest), self.most)
-        free = np.sort(self.free)
-        nodes = np.concatenate([self.forced, free[np.argsort(-z[free], kind="stable")]]).astype(int)
+        nodes = np.argsort(self._precedence - z, kind="stable")[: len(self.candidates)]
         if self.allows(largest := design_of(nodes[:count].tolist())):
             return largest
         lower, upper = np.arange(len(nodes)) < len(self.forced), np.ones(len(nodes), np.bool_)
@@ -136,6 +135,13 @@ class FirstStage:
         """The designs with ``count`` hubs, and none of those in ``closed``."""
         candidates = design_of(self._candidate_set - set(closed))
         return replace(self, fewest=count, most=count, candidates=candidates)
+
+    @cached_property
+    def _precedence(self) -> Floats:
+        """Puts the forced hubs before any z, and the nodes that are no candidates after."""
+        places = np.full(len(self.fixed_cost), np.inf)
+        places[list(self.candidates)], places[list(self.forced)] = 0.0, -np.inf
+        return places
 
     @cached_property
     def _candidate_set(self) -> frozenset[int]:

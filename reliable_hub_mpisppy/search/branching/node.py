@@ -28,9 +28,9 @@ class Node:
 
     def sole_design(self) -> Flags | None:
         """Its hubs, if the node has just one design."""
-        if self.lower.sum() == self.counts[-1]:
+        if np.count_nonzero(self.lower) == self.counts[-1]:
             return self.lower
-        return self.upper if self.upper.sum() == self.counts[0] else None
+        return self.upper if np.count_nonzero(self.upper) == self.counts[0] else None
 
     def children(self, z: Floats) -> list[Node]:
         """Split by the number of hubs first, as bounds depend on it; then on the least sure z."""
@@ -55,8 +55,8 @@ class Node:
         free = np.flatnonzero(self.upper & ~self.lower)
         free = free[np.argsort(plane.slope[free], kind="stable")]
         slope, counts = plane.slope[free], slice(self.counts.start, self.counts.stop)
-        wanted = np.array(self.counts) - int(self.lower.sum())
-        heights = np.append(0.0, np.cumsum(slope))[wanted] + surcharge[counts]
+        wanted = np.arange(counts.start, counts.stop) - np.count_nonzero(self.lower)
+        heights = np.concatenate([[0.0], slope.cumsum()])[wanted] + surcharge[counts]
         heights += plane.constant + float(plane.slope[self.lower].sum())
         if plane.error > _HARMLESS * heights.min():  # as when the incumbent pays a huge penalty
             heights -= plane.error
@@ -66,8 +66,7 @@ class Node:
             return math.inf
 
         left = bounds < cutoff
-        ends = np.flatnonzero(left)[[0, -1]]
-        self.counts = self.counts[ends[0] : ends[1] + 1]
+        self.counts = self.counts[left.argmax() : len(left) - left[::-1].argmax()]
         # A z that the best design of a count leaves out would displace the last that it takes.
         padded, wanted = np.concatenate([[-np.inf], slope, [np.inf]]), wanted[left, None]
         if_open = (heights[left, None] + np.maximum(slope - padded[wanted], 0)).min(axis=0)
@@ -79,5 +78,5 @@ class Node:
         return float(dropped[dropped >= cutoff].min(initial=math.inf))
 
     def _clip_counts(self) -> None:
-        fewest = max(self.counts.start, int(self.lower.sum()))
-        self.counts = range(fewest, min(self.counts.stop, int(self.upper.sum()) + 1))
+        fewest = max(self.counts.start, int(np.count_nonzero(self.lower)))
+        self.counts = range(fewest, min(self.counts.stop, int(np.count_nonzero(self.upper)) + 1))

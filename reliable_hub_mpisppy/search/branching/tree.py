@@ -105,7 +105,7 @@ class Tree:
         """Take another search's word that no design of ``count`` hubs lies below ``bound``."""
         self._settled[count] = bound
         for node in self._open:
-            node.bound = max(node.bound, float(self._settled[node.counts].min()))
+            node.bound = max(node.bound, min(self._settled[p] for p in node.counts))
         heapq.heapify(self._open)
 
     def run(self) -> Status:
@@ -189,7 +189,7 @@ class Tree:
         live = self.master.live
         if not (node.counts and self._stage.may_allow(live, node.lower, node.upper, node.counts)):
             return False
-        node.bound = max(node.bound, float(self._settled[node.counts].min()))
+        node.bound = max(node.bound, min(self._settled[p] for p in node.counts))
         if node.bound < self.cutoff:
             if (hubs := node.sole_design()) is None:
                 return True
