@@ -178,9 +178,10 @@ def evaluate(
     wishes = report_settings(evpi, extra_time) | {"seed": checked.seed, "threads": checked.threads}
     hubs = (problem.open or problem.present) if hubs is None else hubs
     design, _ = named_design(hubs.hubs if isinstance(hubs, Solution) else hubs, network)
-    asked = problem.hubs
+    asked, forced = problem.hubs, problem.open
     problem = problem.changed(hubs=len(design), open=network.named(design))
     broken = broken_by(problem, design)
+    broken += [f"--open {name}" for name in forced if name not in problem.open]
     if isinstance(asked, tuple) and not asked[0] <= len(design) <= asked[1]:
         broken.insert(0, f"--hubs {count_text(asked)}")
     if broken:
@@ -195,7 +196,8 @@ def evaluate(
         try:
             solution = solving.evaluate(problem, design, Processors(None, checked.threads or 1))
         except TooLarge as error:
-            raise InputError(f"{error} It does so for given hubs too: solve with --open.") from None
+            cure = f"It does so for given hubs too: solve with --open and --hubs {len(design)}."
+            raise InputError(f"{error} {cure}") from None
         result = Result.of(solution, down=None, **wishes)
     warn_of_unserved([(problem, design)])
     return result

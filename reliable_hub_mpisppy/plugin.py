@@ -18,7 +18,7 @@ from .options.loading import problem_from
 from .problem import InputError, Problem, Sample
 from .problem.sampling import draws
 from .sppy import upstream
-from .sppy.driver import configuration, extensive, preparation, wheel
+from .sppy.driver import configuration, extensive, hooks, preparation, wheel
 from .sppy.driver.job import Job, Source
 from .sppy.models import answers
 from .sppy.models.path import path_model, scenario_names, scenario_number
@@ -52,9 +52,10 @@ def scenario_creator(
     return path_model(scenario_name, problem, every, number)
 
 
-def add_to_first_stage(model: Any, variable: Any) -> None:
-    """Make a variable that you have added to a scenario's model one that all scenarios share."""
-    upstream.extend_first_stage(model, variable)
+def add_to_first_stage(model: Any, variables: Any) -> None:
+    """Have all scenarios share a variable that you have added to a model, or a list of them."""
+    for variable in variables if isinstance(variables, list | tuple) else [variables]:
+        upstream.extend_first_stage(model, variable)
 
 
 def scenario_names_creator(num_scens: int | None, start: int | None = None) -> list[str]:
@@ -103,19 +104,29 @@ def get_mpisppy_helper_object(cfg: Any) -> Any:
     module = sys.modules.get(os.path.basename(cfg.module_name or ""), sys.modules[__name__])
     _latest["module"] = module
     preparation.prepare(cfg, has_own_creator=module.scenario_creator is not _own_creator)
-    return module
+
+    def follow(keywords: dict[str, Any]) -> None:
+        """The module's ``kw_creator`` may have changed the problem."""
+        if isinstance(problem := keywords.get("problem"), Problem):
+            _latest["problem"] = problem
+            preparation.check_sampling(cfg, problem)
+
+    return hooks.completed(module, sys.modules[__name__], follow)
 
 
+@hooks.essential
 def ef_dict_callback(ef_dict: dict[str, Any], cfg: Any) -> None:
     extensive.arrange(ef_dict, _job(ef_dict, cfg))
 
 
+@hooks.essential
 def hub_and_spoke_dict_callback(
     hub_dict: dict[str, Any], spoke_dicts: list[dict[str, Any]], cfg: Any
 ) -> None:
     wheel.arrange(hub_dict, spoke_dicts, _job(hub_dict["opt_kwargs"], cfg), cfg)
 
 
+@hooks.essential
 def custom_writer(solved: Any, cfg: Any) -> None:
     """End with the true status, the hubs by name, their cost and the bound."""
     holder = getattr(solved, "spcomm", None) or solved

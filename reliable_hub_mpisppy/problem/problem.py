@@ -13,7 +13,7 @@ import numpy as np
 
 from .arrays import Flags, Floats, frozen
 from .checks import InputError, choice, number, positive, whole
-from .failures import FailureModel, Hazards
+from .failures import FailureModel, Hazards, LinkFailures, Regions
 from .failures.checking import checked_hazards
 from .failures.unstated import AsInNetwork, Unstated
 from .network import Names, Network, kept
@@ -108,6 +108,9 @@ class Problem:
         _check_kind("sites", sites, Sites | None, "Sites(...), or read_sites(path, network)")
         _check_kind("--currency", currency, str | None, "text, such as 'EUR'")
         filed, models = network.parameters, _listed(failures)
+        only_shared = models and all(isinstance(model, Regions | LinkFailures) for model in models)
+        if only_shared and sites is not None and sites.failure is not None:
+            models = (AsInNetwork(), *models)  # the sites' own probabilities were stated too
         placed = network if sites is None else sites.placed_in(network)
         collection = number("--collection", _first(collection, filed.collection, 1.0))
         distribution = number("--distribution", _first(distribution, filed.distribution, 1.0))
@@ -171,7 +174,7 @@ class Problem:
         None leaves one out again. The number of hubs stays if nothing else would give one.
         """
         arguments = self._stated | changes
-        arguments["open"] = kept(arguments["open"])
+        arguments["open"] = kept(() if arguments["open"] is None else arguments["open"])
         if "hubs" not in arguments and isinstance(network := arguments["network"], Network):
             by_open = self.network.parameters.hubs is None and arguments["open"] not in ((), "")
             by_costs = _has_fixed_costs(arguments.get("fixed_cost"), arguments.get("sites"))

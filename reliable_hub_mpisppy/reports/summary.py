@@ -196,6 +196,7 @@ def _with_share(value: float, whole: float, currency: str | None) -> str:
 
 
 def _bracket(low: float, high: float, cost: float, currency: str | None) -> str:
+    low = low if low > 1e-12 * cost else 0.0  # rounding
     if high - low <= _CLOSED * cost or _brief(low) == _brief(high):
         return _brief(low, currency)
     return f"{amount(low, digits=4)} to {_brief(high, currency)}"

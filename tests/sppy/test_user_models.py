@@ -1,6 +1,7 @@
 """A user's own scenario creator is the model, whatever it adds in either stage."""
 
 import itertools
+import logging
 import math
 import re
 import sys
@@ -208,3 +209,51 @@ def test_refusals(body, words, reason, module, driver, tmp_path):
     options = [*as_options(plain_case(scenarios=OUTAGES), tmp_path), *words.split()]
     with pytest.raises(InputError, match=reason):
         driver(*options, module=module(body))
+
+
+@pytest.mark.parametrize("words", ["--EF", "--lshaped-hub --cuts origin"])
+@pytest.mark.parametrize("call", ["pass", "getattr(plugin, name)(*args)"])
+def test_changed_failures_and_callbacks_of_ones_own(words, call, module, driver, tmp_path):
+    rest = f"""
+    from functools import partial
+    from reliable_hub_mpisppy import Scenarios
+
+    def kw_creator(cfg):
+        keywords, failures = plugin.kw_creator(cfg), Scenarios([[], ["1"]])
+        return keywords | {{"problem": keywords["problem"].changed(failures=failures)}}
+
+    def hook(name, *args):
+        print("in", name)
+        {call}
+
+    for name in ("ef_dict_callback", "hub_and_spoke_dict_callback", "custom_writer"):
+        globals()[name] = partial(hook, name)
+    """
+    options = as_options(plain_case(scenarios=OUTAGES), tmp_path)
+    output = driver(*options, *words.split(), module=module(rest=rest))
+    best, _ = truth.optimum(plain_case(scenarios=[(0.5, []), (0.5, [0])]))
+    assert driver_answer(output)["objective"] == pytest.approx(best)
+    assert (output.count("dict_callback"), output.count("\nstatus ")) == (1, 1)
+
+
+def test_a_low_penalty_is_named_for_the_users_model_too(module, driver, caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("reliable_hub_mpisppy"), "propagate", True)
+    body = "m.a, m.b = pyo.Var(bounds=(0, 1)), pyo.Var(bounds=(0, 1))\nm.cost.expr += m.a + m.b"
+    mine = module(body + "\nplugin.add_to_first_stage(m, [m.a, m.b])")
+    driver(
+        *[
+            "--network",
+            "demo",
+            "--first",
+            "4",
+            "--hubs",
+            "2",
+            "--num-scens",
+            "2",
+            "--EF",
+            "--penalty",
+            "50",
+        ],
+        module=mine,
+    )
+    assert "goes unserved even with nothing down" in caplog.text

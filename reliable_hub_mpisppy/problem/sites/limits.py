@@ -43,6 +43,7 @@ class SiteLimit:
             sites = kept(sites)
         if sites in ((), {}, ""):
             raise InputError(f"{what} names no sites; give at least one.")
+        min, max = None if min == -math.inf else min, None if max == math.inf else max
         if min is None and max is None:
             raise InputError(f"{what} has neither min nor max; give one of them, or both.")
         min, max = (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import Any
@@ -54,6 +54,11 @@ class Sites:
         positions: Any = None,
     ) -> None:
         own = _checked_names(names)
+        columns = (fixed_cost, handling_cost, capacity, status, failure, positions)
+        if isinstance(names, set | frozenset) and any(
+            isinstance(c, list | tuple | np.ndarray) for c in columns
+        ):
+            raise InputError("The sites are a set, which has no order; give a list of names.")
 
         def floats(what: str, values: Any, check: Any, default: Any = _REQUIRED) -> Floats | None:
             return None if values is None else frozen(_column(what, values, own, check, default))
@@ -104,6 +109,11 @@ def _placed(sites: Sites, network: Network) -> Network:
 def _checked_names(names: Any) -> tuple[str, ...]:
     if is_frame(names):
         raise InputError("Sites takes names; give a data frame to read_sites(frame, network).")
+    if isinstance(names, Mapping):
+        raise InputError(
+            "The sites are a dict, whose values would be lost; give its keys as the names, and "
+            "the dict as a column, as in Sites(list(costs), fixed_cost=costs)."
+        )
     if isinstance(names, str):
         names = names.replace("|", ",").split(",") if names.strip() else ()
     own = tuple(str(name).strip() for name in (names if isinstance(names, Iterable) else [names]))

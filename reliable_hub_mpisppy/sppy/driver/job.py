@@ -105,7 +105,7 @@ class Job:
         assert outcome is not None
         if self.processors.leader:
             print(self._summary(outcome), flush=True)
-            if self.source.is_ours:
+            if outcome.design:  # a user's model may allow none
                 warn_of_unserved([(self.problem, outcome.design)])
         if cfg.get("mmw_num_batches") is not None:
             preset(

@@ -11,7 +11,7 @@ from ...methods.settings import Settings, check_supported, flag
 from ...options.config_file import BROKEN_METHODS, METHOD_SWITCHES, method_of, refuse_broken
 from ...options.declared import Given, settings_from
 from ...options.loading import problem_from
-from ...problem import InputError
+from ...problem import InputError, Problem
 from ...reports.files import check_writable
 from .. import upstream
 from ..highs import HIGHS, check_options
@@ -96,14 +96,19 @@ def _checked(cfg: Any, request: Request, has_own_creator: bool) -> Given:
     _complete(cfg, request, settings)
     _check_solver_options(cfg)
     _check_needs(cfg)
-    if sequential or cfg.get("mmw_num_batches") is not None:
-        check_true_costs(problem, for_gaps=True)
+    check_sampling(cfg, problem)
     preset(settings.solver_name, tight_options(settings.solver_name, 0.0, None))
     if not sequential:
         scenario_set(problem, settings)
         _check_ranks_and_bundles(cfg, settings)
         _check_mmw(cfg, settings)
     return given
+
+
+def check_sampling(cfg: Any, problem: Problem) -> None:
+    """mpi-sppy's sampling tools solve models in true costs."""
+    if "stopping_criterion" in cfg or cfg.get("mmw_num_batches") is not None:
+        check_true_costs(problem, for_gaps=True)
 
 
 def _method(request: Request) -> str:
