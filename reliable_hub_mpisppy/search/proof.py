@@ -118,7 +118,8 @@ class Proof:
             if tree.is_spread:
                 self._use_head_start()
         if tree.is_spread and not self._proven():
-            gap = (tree.cutoff - tree.bound) / (self._swaps.value - self._relaxation.unavoidable)
+            avoidable = self._swaps.value - self._relaxation.unavoidable
+            gap = (tree.cutoff - tree.bound) / avoidable if avoidable > 0 else math.inf
             turn = float(np.interp(gap, [_TIGHT, _LOOSE], [0.0, _MOST_TURN]))
             if self._problem.is_capacitated and isinstance(self._relaxation, BackupBound):
                 turn = 2 * _MOST_TURN  # one set of prices for all outages closes no gap

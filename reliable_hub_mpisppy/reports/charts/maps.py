@@ -26,21 +26,21 @@ _LONGEST_HEADING = 32  # characters of names
 def map_figure(report: Report) -> Figure:
     """Left with nothing down; right in the outage that was asked for, or the costliest single."""
     problem = report.problem
-    calm = report.routing_in(()) if report.down else report.routing
+    intact = report.routing_in(()) if report.down else report.routing
     down = report.down or _costliest_outage(report)
     struck = report.routing if report.down else report.routing_in(down)
     heading = ("" if report.down else "Costliest single outage: ") + _outage_heading(down, struck)
     points = plane_positions(problem.network)
-    loads = [r.edges(trunk)[2] for r in (calm, struck) for trunk in (True, False)]
-    loads += [r.direct_edges(1)[2] for r in (calm, struck)]
+    loads = [r.edges(trunk)[2] for r in (intact, struck) for trunk in (True, False)]
+    loads += [r.direct_edges(1)[2] for r in (intact, struck)]
     sites = () if problem.sites is None else problem.site_nodes
     heaviest = float(np.concatenate(loads).max(initial=0)) or 1.0
     span = np.ptp(points, axis=0)
     shape = float(np.clip(span[1] / (span[0] or 1.0), 0.5, 1.15))
     with drawing(2 * _PANEL, _PANEL * shape + 1.1) as figure:
-        panels = list(zip(figure.subplots(1, 2), (calm, struck), strict=True))
+        panels = list(zip(figure.subplots(1, 2), (intact, struck), strict=True))
         for (axes, routing), title in zip(panels, ("Nothing down", heading), strict=True):
-            axes.set_title(f"{title}\n{_cost_line(routing, calm, problem.currency)}")
+            axes.set_title(f"{title}\n{_cost_line(routing, intact, problem.currency)}")
             _draw_routes(axes, routing, points, heaviest)
             _draw_direct(axes, routing, points, heaviest)
             _draw_nodes(axes, routing, points)
@@ -69,10 +69,10 @@ def _outage_heading(down: list[str], struck: Routing) -> str:
     return f"{' and '.join(counts)} down"
 
 
-def _cost_line(routing: Routing, calm: Routing, currency: str | None) -> str:
+def _cost_line(routing: Routing, intact: Routing, currency: str | None) -> str:
     line = f"cost {money(routing.cost, currency and plain(currency, 12), digits=5)}"
-    if routing is not calm and calm.cost:
-        line += f" ({rise(routing.cost - calm.cost, calm.cost)})"
+    if routing is not intact and intact.cost:
+        line += f" ({rise(routing.cost - intact.cost, intact.cost)})"
     if routing.direct_share:
         line += f", {percent(routing.direct_share)} direct"
     if routing.unserved_share:
