@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from reliable_hub_mpisppy.options.declared import Given
+from reliable_hub_mpisppy.reports.text import counted
 
 from .cases import case, path
 from .flow_model import solve_flow_model
@@ -34,7 +35,7 @@ def _reach() -> list[str]:
     def cell(nodes: int, failure: float, costs: str) -> str:
         run = solved(_ap(nodes, costs, failure=failure, time_limit=60, threads=None))
         end = seconds(run.seconds) if run.status == "optimal" else f"gap {percent(run.gap or 0.0)}"
-        return f"{end}, {len(run.hubs)} hubs"
+        return f"{end}, {counted(len(run.hubs), 'hub')}"
 
     rows = [[f"AP{n}", f"{q:g}", *(cell(n, q, costs) for costs in _COSTS)] for n, q in _REACH]
     return table(["network", "failure", *(f"{costs} fixed costs" for costs in _COSTS)], rows)
