@@ -95,7 +95,7 @@ def test_the_model_in_true_costs(counts, penalty, cvar):
     )
     routes = sum(len(scenario.x) for scenario in upstream.members(model))
     assert estimated_routes(problem, scenario_set(problem, Settings(method="ef"))) == routes
-    pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0, "threads": 1})
+    pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0})
     value = pyo.value(upstream.objective_of(model))
     assert value == pytest.approx(truth.optimum(case)[0], rel=1e-6)
 

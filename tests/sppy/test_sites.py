@@ -91,7 +91,7 @@ def test_the_model_in_true_costs(seed):
         lambda name: plugin.scenario_creator(name, problem),
         suppress_warnings=True,
     )
-    pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0, "threads": 1})
+    pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0})
     assert pyo.value(upstream.objective_of(model)) == pytest.approx(
         truth.optimum(case)[0], rel=1e-6
     )
