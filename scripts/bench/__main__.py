@@ -19,6 +19,7 @@ PARTS = (
     "release",
     "models",
     "reach",
+    "gaps",
     "parallel",
     "optima",
     "reading",
