@@ -207,27 +207,15 @@ class ExactCosting:
             return Sample(probability[order], ~bits(order, len(design))), floor[order]
         most = MOST_OUTCOMES if hazards.link else 2**MOST_PRICED_HUBS
         if self._is_harmless:
-            every: Sample | None = Sample(np.ones(1), np.zeros((1, len(design)), np.bool_))
+            every = Sample(np.ones(1), np.zeros((1, len(design)), np.bool_))
         else:
-            every = all_scenarios(hazards, most)
-        if every is None:
-            what = "hubs and their links" if hazards.link else "hubs"
-            raise TooLarge(
-                f"{len(design)} {what} can fail in too many ways for an exact cost with "
-                "capacities; use --method saa, which estimates it."
-            )
+            every = _every_outage(hazards, most, "cost with capacities")
         every = every.by_probability()
         return every, self._routing.costs(design, every.down, every.severed)
 
     def _listed(self, design: Design, hazards: Hazards, measure: Measure) -> tuple[Floats, Floats]:
         """The measure in every outcome of the hubs and their links, and their probabilities."""
-        every = all_scenarios(hazards, MOST_OUTCOMES)
-        if every is None:
-            what = "hubs and their links" if hazards.link else "hubs"
-            raise TooLarge(
-                f"{len(design)} {what} can fail in too many ways for an exact CVaR; "
-                "use --method saa, which estimates it."
-            )
+        every = _every_outage(hazards, MOST_OUTCOMES, "CVaR")
         outages = (design, every.down, every.severed)
         if measure == "cost":
             return self.recourse.costs(*outages), every.probability
@@ -285,3 +273,15 @@ class ExactCosting:
             if error <= 2 * RELATIVE_ERROR * max(value, floor):
                 return value + error / 2
             negligible /= 100
+
+
+def _every_outage(hazards: Hazards, most: int, figure: str) -> Sample:
+    """Those of a design's hubs and links. With more than ``most``, no ``figure`` can be exact."""
+    every = all_scenarios(hazards, most)
+    if every is None:
+        what = "hubs and their links" if hazards.link else "hubs"
+        raise TooLarge(
+            f"{len(hazards.own)} {what} can fail in too many ways for an exact {figure}; "
+            "use --method saa, which estimates it."
+        )
+    return every
