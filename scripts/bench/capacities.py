@@ -14,7 +14,7 @@ from reliable_hub_mpisppy.search.costing.exact import ExactCosting
 
 from .cases import case, listed, path
 from .outage_lp import solve_outage_lp
-from .runs import agree, command, percent, seconds, solved, table, times
+from .runs import agree, command, seconds, solved, table, time_or_gap, times
 
 _KINDS = ("LL", "LT", "TL", "TT")
 _REACH = [(nodes, failure) for failure in (0.0, 0.1) for nodes in (25, 50, 100)]
@@ -83,9 +83,7 @@ def _reach() -> list[str]:
         sites = str(path(f"sites/ap{nodes}_{kind}.csv"))
         given = case(f"ap{nodes}.txt", "any", sites=sites, capacity_counts="first", failure=failure)
         run = solved(given | {"time_limit": _SECONDS, "threads": None})
-        if run.status == "optimal":
-            return seconds(run.seconds)
-        return "no bound" if run.gap is None else f"gap {percent(run.gap)}"
+        return time_or_gap(run.status, run.seconds, run.gap)
 
     rows = [[f"AP{n}", f"{q:g}", *(cell(n, q, kind) for kind in _KINDS)] for n, q in _REACH]
     return table(["network", "failure", *_KINDS], rows)

@@ -3,7 +3,7 @@
 from reliable_hub_mpisppy.options.declared import Given
 
 from .cases import case, path
-from .runs import agree, percent, seconds, solved, table
+from .runs import agree, percent, solved, table, time_or_gap
 
 _HUBS, _SECONDS = 10, 60.0
 
@@ -28,7 +28,7 @@ def _ap100(**options: object) -> Given:
 def _row(name: str, given: Given, sampled: bool = False) -> list[str]:
     given = given | {"time_limit": _SECONDS, "threads": None}
     exact = solved(given)
-    end = seconds(exact.seconds) if exact.status == "optimal" else f"gap {percent(exact.gap or 0)}"
+    end = time_or_gap(exact.status, exact.seconds, exact.gap)
     if not sampled:
         return [name, end, "", ""]
     run = solved(given | {"method": "saa"})

@@ -1,7 +1,7 @@
 """What the exact search proves in a minute, on all cores."""
 
 from .cases import NAMES, case
-from .runs import percent, seconds, solved, table
+from .runs import solved, table, time_or_gap
 
 _HUBS = (3, 5, 7, 10, 15, 20)
 
@@ -14,4 +14,4 @@ def measure() -> list[str]:
 
 def _cell(file: str, hubs: int) -> str:
     run = solved(case(file, hubs, failure=0.1, time_limit=60, threads=None))
-    return seconds(run.seconds) if run.status == "optimal" else f"gap {percent(run.gap or 0.0)}"
+    return time_or_gap(run.status, run.seconds, run.gap)

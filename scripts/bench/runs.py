@@ -66,6 +66,13 @@ def percent(share: float) -> str:
     return f"{100 * share:.2g}%"
 
 
+def time_or_gap(status: str, spent: float, gap: float | None) -> str:
+    """The time of a proof, or else how far the run got."""
+    if status == "optimal":
+        return seconds(spent)
+    return "no bound" if gap is None else f"gap {percent(gap)}"
+
+
 def table(header: list[str], rows: Iterable[Iterable[object]]) -> list[str]:
     lines = [header, ["---"] * len(header), *rows]
     return [f"| {' | '.join(map(str, line))} |" for line in lines]

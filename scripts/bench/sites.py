@@ -13,7 +13,7 @@ from reliable_hub_mpisppy.reports.text import counted
 from .cases import case, path
 from .flow_model import solve_flow_model
 from .large import generate
-from .runs import agree, command, percent, seconds, solved, table, times
+from .runs import agree, command, seconds, solved, table, time_or_gap, times
 
 _COSTS = {"loose": "LL", "tight": "TL"}
 _REACH = [(25, 0.0), (50, 0.0), (100, 0.0), (200, 0.0), (100, 0.1), (200, 0.1)]
@@ -34,7 +34,7 @@ def _ap(nodes: int, costs: str, **options: object) -> Given:
 def _reach() -> list[str]:
     def cell(nodes: int, failure: float, costs: str) -> str:
         run = solved(_ap(nodes, costs, failure=failure, time_limit=60, threads=None))
-        end = seconds(run.seconds) if run.status == "optimal" else f"gap {percent(run.gap or 0.0)}"
+        end = time_or_gap(run.status, run.seconds, run.gap)
         return f"{end}, {counted(len(run.hubs), 'hub')}"
 
     rows = [[f"AP{n}", f"{q:g}", *(cell(n, q, costs) for costs in _COSTS)] for n, q in _REACH]
@@ -63,7 +63,7 @@ def _few_sites() -> list[str]:
         _write_sites(sites)
         given = {"network": str(network), "sites": str(sites), "hubs": "any", "failure": 0.1}
         run = command(given | {"time_limit": 120, "threads": os.cpu_count()})
-    end = seconds(run["seconds"]) if run["status"] == "optimal" else f"gap {percent(run['gap'])}"
+    end = time_or_gap(run["status"], run["seconds"], run["gap"])
     row = [f"{_TOWNS:,} nodes, {_SITES} sites", len(run["hubs"]), end, f"{run['gb']:.1f} GB"]
     return table(["case", "hubs", "proven in", "memory"], [row])
 
