@@ -43,10 +43,7 @@ def solve_without_failures(problem: Problem, seconds: float, processors: Process
 def solve_outage(
     problem: Problem, outage: Sample, monitor: SolveMonitor, processors: Processors
 ) -> Outcome:
-    """The best hubs for one known scenario.
-
-    It calls the searches themselves: loading mpi-sppy would take longer than most of these solves.
-    """
+    """The best hubs for one known scenario."""
     if not problem.is_capacitated or outage.severed is not None:
         from ..search.benders import solve_sample  # brings HiGHS
 

@@ -3,8 +3,8 @@
 from ..problem import Problem
 from ..runtime.monitor import SolveMonitor
 from ..runtime.processors import Processors
+from ..search.benders import solve_sample
 from ..search.outcome import Outcome
-from ..sppy.runs.tuned import solve_tuned
 from .scenario_sets import scenario_set
 from .settings import Settings
 
@@ -13,4 +13,4 @@ def run(
     problem: Problem, settings: Settings, monitor: SolveMonitor, processors: Processors
 ) -> Outcome:
     sample = scenario_set(problem, settings)
-    return solve_tuned(problem, sample, monitor, processors, settings.cuts, settings.master)
+    return solve_sample(problem, sample, monitor, processors, settings.cuts, settings.master)

@@ -11,9 +11,9 @@ from ..problem.arrays import Floats
 from ..problem.sampling import SAMPLERS, Stream
 from ..runtime.monitor import SolveMonitor
 from ..runtime.processors import Processors
+from ..search.benders import solve_sample
 from ..search.outcome import Outcome
 from ..search.selection import Selection
-from ..sppy.runs.tuned import solve_tuned
 from .settings import Settings
 
 _DEFAULTS = {"num_scens": 30, "replications": 10, "evaluation_scens": 2000, "sampling": "lhs"}
@@ -70,7 +70,7 @@ def _replicate(
         turns = math.ceil((count - m) / (processors.size * processors.threads))
         sample = draw(problem.hazards, size, settings.seed, Stream.REPLICATION, m).merged()
         part = monitor.part(max(left, 0.0) / turns)
-        return solve_tuned(problem, sample, part, Processors(), settings.cuts, settings.master)
+        return solve_sample(problem, sample, part, Processors(), settings.cuts, settings.master)
 
     return [outcome for outcome in processors.map(solve, range(count)) if outcome is not None]
 

@@ -23,7 +23,7 @@ from mpi4py import MPI
 from reliable_hub_mpisppy.cli.main import main
 from reliable_hub_mpisppy.methods import lshaped
 if str(MPI.COMM_WORLD.rank) in sys.argv[1]:
-    lshaped.solve_tuned = lambda *_: 1 / 0
+    lshaped.solve_sample = lambda *_: 1 / 0
 sys.exit(main(sys.argv[2:]))
 """
 # The command, with Ctrl-C reaching the second rank only, in the second iteration.

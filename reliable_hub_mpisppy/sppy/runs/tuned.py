@@ -1,7 +1,6 @@
 """The tuned L-shaped method, as a subclass of mpi-sppy's."""
 
 import math
-import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,9 +11,6 @@ from ...search.benders import solve_sample
 from ...search.outcome import Outcome
 from .. import upstream
 from ..models.path import light_model, load_first_stage
-
-# Neither Pyomo's model building nor collectives on one communicator may run on two threads.
-_building = threading.Lock()
 
 
 class TunedLShaped(upstream.LShapedMethod):
@@ -46,14 +42,9 @@ class TunedLShaped(upstream.LShapedMethod):
             "toc": False,
             "turn_off_names_check": True,
         }
-        with _building:
-            super().__init__(
-                options,
-                names,
-                light_model,
-                mpicomm=comm,
-                scenario_creator_kwargs={"problem": problem},
-            )
+        super().__init__(
+            options, names, light_model, mpicomm=comm, scenario_creator_kwargs={"problem": problem}
+        )
         self.problem, self.sample, self.monitor = problem, sample, monitor
         self.cuts, self.master = cuts, master
         self.processors = Processors.of(comm, threads)
@@ -96,22 +87,3 @@ class TunedLShaped(upstream.LShapedMethod):
         """Put this first stage in the scenario models."""
         for scenario in self.local_scenarios.values():
             load_first_stage(scenario, point)
-
-
-def solve_tuned(
-    problem: Problem,
-    sample: Sample,
-    monitor: SolveMonitor,
-    processors: Processors,
-    cuts: str | int = "origin",
-    master: str = "tree",
-) -> Outcome:
-    """Solve the problem on ``sample``. Every rank calls this, and gets the outcome.
-
-    Threads may call it at the same time, each with one rank of its own.
-    """
-    comm = upstream.MPI.COMM_SELF if processors.comm is None else processors.comm
-    method = TunedLShaped(
-        problem, sample, monitor, cuts=cuts, master=master, threads=processors.threads, mpicomm=comm
-    )
-    return method.lshaped_algorithm()
