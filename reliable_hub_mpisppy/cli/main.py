@@ -1,5 +1,6 @@
 """The entry point: run a command, and end the whole job cleanly whatever happens."""
 
+import gc
 import logging
 import os
 import sys
@@ -19,6 +20,16 @@ COMMANDS = {
     "sweep": sweep.COMMAND,
     "inspect": inspect.COMMAND,
 }
+
+
+def program() -> int:
+    """``main`` for a process that runs nothing else, and ends with it."""
+    status = main()
+    # Python's last collections would take a fifth of a second to free numba's and scipy's objects.
+    # It still joins threads, runs exit handlers, flushes stdout and finalizes MPI, but it may not
+    # close a file that was left open.
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
