@@ -17,6 +17,7 @@ PARTS = (
     "lshaped",
     "exact",
     "release",
+    "startup",
     "models",
     "reach",
     "gaps",

@@ -21,7 +21,7 @@ from . import exact, lshaped
 from .runs import Run, agree, arguments, seconds, table, times
 
 COMMIT = "dff5c17"
-_ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[2]
 _FEWEST_TURNS, _SECONDS_FOR_A_CASE = 3, 4.0
 
 
@@ -45,7 +45,7 @@ class _Solver(NamedTuple):
 
 def measure() -> list[str]:
     listed = cases()
-    with _solver(_unpacked()) as old, _solver(_ROOT) as new:
+    with _solver(unpacked()) as old, _solver(ROOT) as new:
         for solver in (old, new):
             solver.solve(next(iter(listed.values())))  # loads the kernels, or compiles them
         timed = {title: _timed(given, old, new) for title, given in listed.items()}
@@ -74,12 +74,12 @@ def _timed(given: Given, old: _Solver, new: _Solver) -> tuple[float, float, floa
     return before, now, ratio
 
 
-def _unpacked() -> Path:
+def unpacked() -> Path:
     """The release's package. It is kept in ``build/``, so that its kernels are compiled once."""
-    folder = _ROOT / "build" / f"release-{COMMIT}"
+    folder = ROOT / "build" / f"release-{COMMIT}"
     if not folder.exists():
         words = ["git", "archive", COMMIT, "reliable_hub_mpisppy"]
-        done = subprocess.run(words, cwd=_ROOT, capture_output=True)
+        done = subprocess.run(words, cwd=ROOT, capture_output=True)
         if done.returncode:
             raise InputError(f"Git has no commit {COMMIT} here; run this part in a full clone.")
         folder.parent.mkdir(exist_ok=True)
