@@ -47,14 +47,20 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "nsz"},
     "no_cfunc_wrapper": True,
 }
+_INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True}
 
 _log = logging.getLogger(__name__)
 
 
 def helper(function: F) -> F:
     """A part of a kernel. It is inlined, and it neither allocates nor counts references."""
-    inlined: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    inlined: dict[str, Any] = {"_nrt": False, "forceinline": True, **_INTERNAL}
     return cast(F, numba.njit(**(_OPTIONS | inlined))(function))
+
+
+def builder(function: F) -> F:
+    """A part of a kernel that allocates its work arrays."""
+    return cast(F, numba.njit(**_OPTIONS, **_INTERNAL)(function))
 
 
 def kernel(function: F) -> F:

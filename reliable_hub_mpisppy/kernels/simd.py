@@ -1,7 +1,7 @@
-"""Short vectors for kernels: 8 float64 or 64 float32 values that are worked on at once.
+"""Short vectors for kernels: 8 float64, 8 int64 or 64 float32 values, worked on at once.
 
 numba's own vectoriser gives up on loops as short as ours. With these, LLVM emits the widest
-instructions that the processor has, on any processor. Vectors support ``+``, ``-`` and ``*``.
+instructions that the processor has, on any processor. Floats support ``+``, ``-`` and ``*``.
 """
 
 import math
@@ -47,7 +47,8 @@ class _VectorType(types.Type):
         single = dtype == types.float32
         self.dtype = dtype
         self.lanes = SINGLE_LANES if single else LANES
-        self.llvm = ir.VectorType(ir.FloatType() if single else ir.DoubleType(), self.lanes)
+        wide = ir.IntType(64) if dtype == types.int64 else ir.DoubleType()
+        self.llvm = ir.VectorType(ir.FloatType() if single else wide, self.lanes)
         super().__init__(f"Vector({dtype})")
 
 
@@ -130,14 +131,33 @@ def _store(_typing: Any, matrix: Any, row: Any, column: Any, vector: Any) -> Any
     return types.none(matrix, types.int64, types.int64, _VectorType(matrix.dtype)), emit
 
 
+def _spread(builder: Any, vector: _VectorType, value: Any) -> Any:
+    first = builder.insert_element(vector.llvm(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _lane_numbers([0] * vector.lanes))
+
+
 def _splat(_typing: Any, like: Any, value: Any) -> Any:
     vector = _VectorType(like.dtype)
 
     def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        first = builder.insert_element(vector.llvm(ir.Undefined), args[1], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, _lane_numbers([0] * vector.lanes))
+        return _spread(builder, vector, args[1])
 
     return vector(like, like.dtype), emit
+
+
+def _flipped(_typing: Any, words: Any, bits: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.xor(args[0], _spread(builder, words, args[1]))
+
+    return words(words, types.int64), emit
+
+
+def _where_set(_typing: Any, words: Any, bits: Any, a: Any, b: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        masked = builder.and_(args[0], _spread(builder, words, args[1]))
+        return builder.select(builder.icmp_unsigned("!=", masked, words.llvm(None)), *args[2:])
+
+    return a(words, types.int64, a, a), emit
 
 
 def _above(builder: Any, a: Any, b: Any) -> Any:
@@ -159,6 +179,8 @@ lesser = _lanewise(_lesser)
 greater = _lanewise(_greater)
 above = _lanewise(_above)  # 1 where the first exceeds the second, else 0
 lanes_at_most: Any = intrinsic(_lanes_at_most)  # a bit for each lane where a <= b
+flipped: Any = intrinsic(_flipped)  # flipped(words, bits): each word, with those bits changed
+where_set: Any = intrinsic(_where_set)  # where_set(words, bits, a, b): a where one is set, else b
 total = _across_lanes(_arithmetic("fadd"))
 least = _across_lanes(_lesser)
 largest = _across_lanes(_greater)

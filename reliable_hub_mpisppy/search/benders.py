@@ -6,7 +6,7 @@ from ..problem import Design, Problem, Sample
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
-from .bounds.sample_cuts import cuts_for
+from .bounds.staged_cuts import cuts_for
 from .branching.mip_loop import MipLoop
 from .branching.tree import Tree
 from .costing.sample import SampleCosting
@@ -28,7 +28,7 @@ def solve_sample(
 ) -> Outcome:
     """Every rank calls this. The leader runs the master, and all share the making of cuts."""
     pool = WorkerPool(processors)
-    relaxation = cuts_for(problem, sample, cuts, pool, monitor)
+    relaxation = cuts_for(problem, sample, cuts, pool, monitor, staged=master == "tree")
     swaps = SwapSearch(SampleCosting(problem, sample), monitor, pool)
 
     def tell(_rank: int, *state: int | Design | float) -> bool:

@@ -19,7 +19,8 @@ from ..problem.sampling import all_scenarios
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
 from .bounds.backup import BackupBound
-from .bounds.sample_cuts import SampleCuts, cuts_for
+from .bounds.sample_cuts import SampleCuts
+from .bounds.staged_cuts import cuts_for
 from .branching import cluster_tree
 from .branching.cluster_tree import ClusterTree
 from .branching.tree import Tree

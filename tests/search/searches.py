@@ -17,7 +17,7 @@ from reliable_hub_mpisppy.problem.sampling import SAMPLERS, Stream, draws
 from reliable_hub_mpisppy.runtime.bounds import InvalidBound
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.search import proof
-from reliable_hub_mpisppy.search.bounds import backup
+from reliable_hub_mpisppy.search.bounds import backup_rows, staged_cuts
 from reliable_hub_mpisppy.search.branching import cluster_tree
 from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
 from reliable_hub_mpisppy.search.branching.tree import Tree
@@ -67,7 +67,12 @@ def _backups(patch):
 
 def _zones(patch):
     _backups(patch)
-    patch.setattr(backup, "_ROUND_WORK", 4 * backup._TRANSPORT_WORK)
+    patch.setattr(backup_rows, "PARTS", 2)
+
+
+def _staged(patch):
+    patch.setattr(backup_rows, "PARTS", 2)
+    patch.setattr(staged_cuts, "_FEWEST_NODES", 0)
 
 
 def _turns(patch, length=4.0):
@@ -106,6 +111,7 @@ SEARCHES = {
         for master in ("tree", "mip")
         for cuts in ("origin", "single", "scenario", 3)
     },
+    "staged cuts": Search(_SAMPLED, _staged),
     "exact's LP": Search({"method": "exact"}, _lp),
     "backups": Search({"method": "exact"}, _backups),
     "backups by zones": Search({"method": "exact"}, _zones),

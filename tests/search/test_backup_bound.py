@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.runtime.pool import WorkerPool
 from reliable_hub_mpisppy.runtime.processors import Processors
-from reliable_hub_mpisppy.search.bounds import backup
+from reliable_hub_mpisppy.search.bounds import backup, backup_rows
 from tests import truth
 from tests.cases import as_problem, odd_case, odd_cases, site_cases
 from tests.search.searches import before_cuts
@@ -29,7 +29,7 @@ def bound_for(problem, design):
 @settings(max_examples=20)
 @given(data=st.data())
 def test_no_cut_cuts_off_a_true_cost(monkeypatch, cases, failures, averse, zones, data):
-    monkeypatch.setattr(backup, "_ROUND_WORK", zones**2 * backup._TRANSPORT_WORK)
+    monkeypatch.setattr(backup_rows, "PARTS", zones)
     case = data.draw(cases(failures, averse=averse))
     rng = np.random.default_rng(data.draw(st.integers(0, 1000)))
     problem, designs = as_problem(case), list(truth.designs(case))

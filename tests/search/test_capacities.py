@@ -9,8 +9,8 @@ from reliable_hub_mpisppy import Bernoulli, InputError, Network, Problem, evalua
 from reliable_hub_mpisppy.problem.sampling import all_scenarios, independent
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.runtime.pool import WorkerPool
-from reliable_hub_mpisppy.search.bounds import backup
-from reliable_hub_mpisppy.search.bounds.sample_cuts import cuts_for
+from reliable_hub_mpisppy.search.bounds import backup, backup_rows
+from reliable_hub_mpisppy.search.bounds.staged_cuts import cuts_for
 from reliable_hub_mpisppy.search.branching.master import Master
 from reliable_hub_mpisppy.search.costing.capacitated import Capacitated
 from reliable_hub_mpisppy.search.costing.exact import ExactCosting
@@ -87,9 +87,9 @@ def test_a_quick_bound_is_never_above_the_cost(seed, factor):
 
 def least_by(relaxation, cuts, live, design):
     """What the cuts say of a design without CVaR, above the floor and the fixed costs."""
-    theta = np.zeros(len(relaxation.threshold_share))
+    theta = np.zeros(len(relaxation.threshold_share) + len(relaxation.sums))
     np.maximum.at(theta, cuts.part, cuts.constant - cuts.slope @ np.isin(live, design))
-    if relaxation.joint:
+    if len(relaxation.sums):
         return max(theta[-1], theta[:-1].sum()) + relaxation.surcharge[len(design)]
     return theta.sum()
 
@@ -103,7 +103,7 @@ def test_no_cut_cuts_off_a_true_cost(kind, seed, monkeypatch):
     live, designs, outcomes = np.array(problem.candidates), list(truth.designs(case)), None
     if kind in ("backups", "zones"):
         zones = 2 if kind == "zones" else 100
-        monkeypatch.setattr(backup, "_ROUND_WORK", zones**2 * backup._TRANSPORT_WORK)
+        monkeypatch.setattr(backup_rows, "PARTS", zones)
         relaxation = backup.BackupBound(problem, WorkerPool(), SolveMonitor())
         relaxation.fit(designs[0])
     else:

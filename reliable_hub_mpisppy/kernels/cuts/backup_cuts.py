@@ -9,10 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import Int1, Real2, helper, kernel
-from ..simd import LANES, greater, least, lesser, load, splat, store
-from .backup_duals import FIRST, LAST, MOST_HUBS, SPARE, Duals, FractionalPoint, Levels, find_duals
-from .candidates import NEVER, Candidates
-from .transport import LABEL_ROWS, MOST_NODES, Graph
+from ..simd import LANES, greater, load, splat, store
+from .backup_duals import (
+    SPARE,
+    Duals,
+    FractionalPoint,
+    Levels,
+    find_duals,
+    new_duals,
+    route,
+    share_of,
+)
+from .candidates import Candidates
+from .partners import Transfers, fill_most, set_partner
+from .strikes import Group, Strikes, begin, close_group, keep_sparing, open_group
+from .transport import FIRST, LAST, Transport, new_transport
+
+_BUSY = 3e-4  # a hub's share of the flow times a strike's probability, to be worth another group
 
 
 class Zones(NamedTuple):
@@ -20,6 +33,7 @@ class Zones(NamedTuple):
 
     start: Int1
     members: Int1
+    tour: Int1  # the zones, each next to a near one
     between: Real2  # the flow from zone to zone
     fallback: Real2  # of that flow, on average
     sent: Real2  # [i, zone]
@@ -27,27 +41,28 @@ class Zones(NamedTuple):
 
 
 @helper
-def _add_side(levels: Levels, duals: Duals, side: int, flow: float, cuts: Real2, row: int) -> None:
-    nothing = splat(cuts, 0.0)
+def _add_side(levels: Levels, duals: Duals, side: int, flow: float, cut: Real2) -> None:
+    nothing = splat(cut, 0.0)
     for r in range(len(levels.weight)):
         weight, threshold = flow * levels.weight[r], duals.threshold[side, r]
-        cuts[row, -1] += weight * levels.depth[r] * threshold
+        cut[0, -1] += weight * levels.depth[r] * threshold
         for k in range(0, duals.value.shape[1], LANES):
-            gain = greater(splat(cuts, threshold) - load(duals.value, side, k), nothing)
-            gain = splat(cuts, weight) * gain * load(levels.mass, r, k)
-            store(cuts, row, k, load(cuts, row, k) + gain)
+            gain = greater(splat(cut, threshold) - load(duals.value, side, k), nothing)
+            gain = splat(cut, weight) * gain * load(levels.mass, r, k)
+            store(cut, 0, k, load(cut, 0, k) + gain)
 
 
 @helper
 def _raise_values(
-    between: Real2, own: Real2, other: Real2, i: int, j: int, side: int, value: Real2
+    transfers: Transfers, own: Real2, other: Real2, i: int, j: int, side: int, duals: Duals
 ) -> None:
     """Give each candidate the highest value that the other side allows, past the thresholds too."""
-    for k in range(len(between)):
-        most = splat(value, NEVER)
-        for m in range(0, value.shape[1], LANES):
-            most = lesser(most, load(between, k, m) + load(other, j, m) - load(value, 1 - side, m))
-        value[side, k] = own[i, k] + least(most)
+    value, count, scale = duals.value, len(transfers.to_last), 1 / transfers.unit
+    for m in range(count):
+        set_partner(duals.partners, m, m, scale * (value[1 - side, m] - other[j, m]))
+    fill_most(transfers.from_first if side else transfers.to_last, duals.partners, count)
+    for k in range(count):
+        value[side, k] = own[i, k] + transfers.unit * duals.partners.most[0, k]
 
 
 @helper
@@ -70,21 +85,30 @@ def _set_thresholds(levels: Levels, point: FractionalPoint, duals: Duals, ceilin
 
 
 @helper
+def _overcharge(net: Candidates, zones: Zones, ends: tuple[int, int], top: Real2) -> float:
+    """The flows between two zones, each times how far its ``top`` thresholds pass its fallback."""
+    excess = 0.0
+    for i in zones.members[zones.start[ends[FIRST]] : zones.start[ends[FIRST] + 1]]:
+        for j in zones.members[zones.start[ends[LAST]] : zones.start[ends[LAST] + 1]]:
+            excess += net.flows[i, j] * max(top[FIRST, i] + top[LAST, j] - net.fallback[i, j], 0.0)
+    return excess
+
+
+@helper
 def _add_zones(
     net: Candidates,
     levels: Levels,
     point: FractionalPoint,
     zones: Zones,
     ends: tuple[int, int],
+    share: float,
     duals: Duals,
-    cuts: Real2,
-    row: int,
-    top: Real2,
+    cut: Real2,
 ) -> None:
     """Carry the duals over to every origin of the one zone, and every destination of the other."""
     i, j = zones.members[zones.start[ends[FIRST]]], zones.members[zones.start[ends[LAST]]]
-    _raise_values(net.transfer, net.collect, net.deliver, i, j, FIRST, duals.value)
-    _raise_values(net.transposed, net.deliver, net.collect, j, i, LAST, duals.value)
+    _raise_values(point.transfers, net.collect, net.deliver, i, j, FIRST, duals)
+    _raise_values(point.transfers, net.deliver, net.collect, j, i, LAST, duals)
     room = (duals.fallback[0] - duals.threshold[FIRST, -1] - duals.threshold[LAST, -1]) / 2
     for side in (FIRST, LAST):
         leg, flows = (net.collect, zones.sent) if side == FIRST else (net.deliver, zones.received)
@@ -96,59 +120,80 @@ def _add_zones(
                     shift = load(leg, node, k) - load(leg, model, k)
                     store(duals.value, SPARE, k, load(duals.value, side, k) + shift)
                 _set_thresholds(levels, point, duals, duals.threshold[side, -1] + room)
-                _add_side(levels, duals, SPARE, flows[node, ends[1 - side]], cuts, row)
-                top[side, node] = duals.threshold[SPARE, -1]
+                _add_side(levels, duals, SPARE, share * flows[node, ends[1 - side]], cut)
+                duals.top[side, node] = duals.threshold[SPARE, -1]
+    if len(net.fallback) > 1:
+        excess = share * _overcharge(net, zones, ends, duals.top)
+        for r in range(len(levels.weight)):
+            cut[0, -1] -= levels.weight[r] * levels.depth[r] * excess
 
 
 @helper
-def _overcharge(net: Candidates, zones: Zones, ends: tuple[int, int], top: Real2) -> float:
-    """The flows between two zones, each times how far its ``top`` thresholds pass its fallback."""
-    excess = 0.0
-    for i in zones.members[zones.start[ends[FIRST]] : zones.start[ends[FIRST] + 1]]:
-        for j in zones.members[zones.start[ends[LAST]] : zones.start[ends[LAST] + 1]]:
-            excess += net.flows[i, j] * max(top[FIRST, i] + top[LAST, j] - net.fallback[i, j], 0.0)
-    return excess
+def _settle_group(
+    levels: Levels,
+    point: FractionalPoint,
+    strikes: Strikes,
+    transport: Transport,
+    first: float,
+    group: Group,
+    within: Levels,
+) -> float:
+    """Narrow the group to the strikes that suit the routing, and return its probability.
+
+    ``first`` is the probability of its first strike. ``within`` gets the masses in the group.
+    """
+    for a in range(len(point.hubs)):
+        if not group.is_out[a] and first * share_of(levels, point, transport, a) > _BUSY:
+            keep_sparing(strikes, group, a)
+    probability = close_group(strikes, group)
+    for r in range(len(levels.weight)):
+        for k in range(0, levels.mass.shape[1], LANES):
+            store(within.mass, r, k, load(levels.mass, r, k) * load(group.spared, 0, k))
+    return probability
 
 
 @kernel
 def backup_cuts(
-    net: Candidates, levels: Levels, point: FractionalPoint, zones: Zones, start: int, stop: int
+    net: Candidates,
+    levels: Levels,
+    point: FractionalPoint,
+    strikes: Strikes,
+    zones: Zones,
+    start: int,
+    stop: int,
 ) -> Real2:
     """A cut (g, r) for each zone from ``start`` to ``stop``: its flows cost at least r - g . z."""
-    width, count = net.collect.shape[1], len(levels.weight)
+    width, size, words = net.collect.shape[1], len(point.hubs), len(strikes.everyone)
     cuts = np.zeros((stop - start, width + 1))
-    size = MOST_NODES
-    graph = Graph(
-        np.zeros((size, size + LANES)),  # rows of 512 bytes would share a few cache sets
-        np.zeros((size, size + LANES)),
-        np.zeros(size),
-        np.full((LABEL_ROWS, size), NEVER),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-    )
-    top, served = np.zeros((2, len(net.flows))), (levels.weight * levels.depth).sum()
-    duals = Duals(
-        np.zeros(1),
-        np.zeros(len(point.hubs)),
-        np.zeros((2, MOST_HUBS), np.int64),
-        np.zeros(2, np.int64),
-        np.zeros((3, count)),
-        np.zeros((3, width)),
-    )
+    transport = new_transport(levels.weight * levels.depth, point.room, point.transfer)
+    duals = new_duals(net, levels, point)
+    sets, flags = np.zeros((2, words), np.int64), np.zeros((2, size), np.bool_)
+    group = Group(sets[0], sets[1], flags[0], flags[1], np.zeros((1, width)))
+    within = Levels(levels.weight, levels.depth, levels.mass * strikes.spared[0])
     for origin in range(start, stop):
-        for destination in range(len(zones.between)):
+        cut = cuts[origin - start : origin - start + 1]
+        for destination in zones.tour:
             flow = zones.between[origin, destination]
             if flow == 0:
                 continue
             i, j = zones.members[zones.start[origin]], zones.members[zones.start[destination]]
             duals.fallback[0] = zones.fallback[origin, destination]
-            find_duals(net, levels, point, i, j, graph, duals)
-            if len(zones.between) < len(zones.members):
-                ends = (origin, destination)
-                _add_zones(net, levels, point, zones, ends, duals, cuts, origin - start, top)
-                if len(net.fallback) > 1:
-                    cuts[origin - start, -1] -= served * _overcharge(net, zones, ends, top)
-            else:
-                _add_side(levels, duals, FIRST, flow, cuts, origin - start)
-                _add_side(levels, duals, LAST, flow, cuts, origin - start)
+            begin(strikes, group)
+            while True:
+                share = open_group(strikes, group)
+                if share == 0:
+                    break
+                route(point, i, j, duals.fallback[0], group.is_out, transport)
+                if len(strikes.probability) > 1:
+                    share = _settle_group(levels, point, strikes, transport, share, group, within)
+                else:
+                    group.waiting[0] = 0
+                if share == 0:
+                    continue
+                find_duals(net, within, point, i, j, transport, duals)
+                if len(zones.between) < len(zones.members):
+                    _add_zones(net, within, point, zones, (origin, destination), share, duals, cut)
+                else:
+                    _add_side(within, duals, FIRST, share * flow, cut)
+                    _add_side(within, duals, LAST, share * flow, cut)
     return cuts

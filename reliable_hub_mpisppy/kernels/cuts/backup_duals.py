@@ -13,16 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Int1, Int2, Real1, Real2, helper
-from ..simd import LANES, greater, largest, lesser, load, splat, store
+from ..jit import Flag1, Int1, Real1, Real2, builder, helper
+from ..simd import LANES, lesser, load, splat, store
 from .candidates import Candidates
-from .transport import MOST_NODES, POTENTIAL, Graph, add_arc, clear, send_all
+from .partners import Partners, Transfers, fill_most, set_partner
+from .transport import FIRST, LAST, MOST_LEVELS, Transport, hub_node, solve
 
-FIRST, LAST, SPARE = 0, 1, 2  # the two sides of a route, and a spare row
-MOST_LEVELS = 8
-MOST_HUBS = MOST_NODES // 2 - MOST_LEVELS  # on each side of a flow's transport problem
-_EXTRA_DEPTH = 1.0
+SPARE = 2  # a row of values besides those of the two sides
 _FIRST_SHARE = 0.5  # any share in 0..1 is valid
+_TOLERANCE = 1e-12  # of the fallback
 
 
 class Levels(NamedTuple):
@@ -34,122 +33,135 @@ class Levels(NamedTuple):
 
 
 class FractionalPoint(NamedTuple):
-    """The candidates where z is positive."""
+    """The candidates where z is positive, and their part of every flow's transport problem."""
 
     hubs: Int1
     z: Real1
-    onward: Real2  # [j, a]: the least cost from hubs[a], as the first hub, to j through these
-    inward: Real2  # [i, a]: the least cost from i through these to hubs[a] as the last hub
+    room: Real2
+    transfer: Real2
+    collect: Real2  # [i, a]
+    deliver: Real2  # [j, a]
+    outside: Real1  # by candidate: 1 where z is 0, else 0
+    transfers: Transfers
 
 
 class Duals(NamedTuple):
-    """One flow's duals, and the hubs of its transport problem."""
+    """One flow's duals."""
 
     fallback: Real1  # one entry: the most that the two sides' thresholds may sum to
     score: Real1
-    chosen: Int2  # [side, place]: indices into the point's hubs
-    taken: Int1  # by side
     threshold: Real2  # [side, level]
     value: Real2  # [side, candidate]
+    top: Real2  # [side, node]: the highest threshold of each node of two zones
+    partners: Partners
+
+
+@builder
+def new_duals(net: Candidates, levels: Levels, point: FractionalPoint) -> Duals:
+    width, singles = net.collect.shape[1], point.transfers.to_last.shape[1]
+    return Duals(
+        np.zeros(1),
+        np.zeros(len(point.hubs)),
+        np.zeros((3, len(levels.weight))),
+        np.zeros((3, width)),
+        np.zeros((2, len(net.flows))),
+        Partners(
+            np.zeros(width, np.int64),
+            np.zeros(width, np.float32),
+            np.zeros((1, singles), np.float32),
+        ),
+    )
 
 
 @helper
-def _choose(levels: Levels, point: FractionalPoint, duals: Duals, side: int) -> None:
-    """The hubs with the lowest scores, enough of them to fill every level."""
-    wanted, count = levels.depth[-1] + _EXTRA_DEPTH, 0
-    while wanted > 0 and count < min(len(point.hubs), MOST_HUBS):
-        best = 0
-        for a in range(len(point.hubs)):
-            if duals.score[a] < duals.score[best]:
-                best = a
-        duals.score[best], duals.chosen[side, count] = np.inf, best
-        wanted -= point.z[best] * levels.mass[-1, point.hubs[best]]
-        count += 1
-    duals.taken[side] = count
-
-
-@helper
-def _solve(
-    net: Candidates,
-    levels: Levels,
-    point: FractionalPoint,
-    i: int,
-    j: int,
-    graph: Graph,
-    duals: Duals,
-) -> None:
-    """Set the thresholds, and the values of the chosen hubs."""
-    count, firsts, lasts = len(levels.weight), duals.taken[FIRST], duals.taken[LAST]
-    starts = (2 * count, 2 * count + firsts)  # the levels of both sides come before the hubs
-    clear(graph, 2 * count + firsts + lasts)
-    for r in range(count):
-        graph.excess[r] = levels.weight[r] * levels.depth[r]
-        graph.excess[count + r] = -graph.excess[r]
-        for other in range(count):
-            add_arc(graph, r, count + other, duals.fallback[0], 2.0)
-        for side in (FIRST, LAST):
-            for place in range(duals.taken[side]):
-                a = duals.chosen[side, place]
-                room = levels.weight[r] * levels.mass[r, point.hubs[a]] * point.z[a]
-                if place + 1 == duals.taken[side] < len(point.hubs):
-                    room = 2.0  # it stands for those that were left out
-                if side == FIRST:
-                    add_arc(graph, r, starts[side] + place, 0.0, room)
-                else:
-                    add_arc(graph, starts[side] + place, count + r, 0.0, room)
-    for a in range(firsts):
-        k = point.hubs[duals.chosen[FIRST, a]]
-        for b in range(lasts):
-            m = point.hubs[duals.chosen[LAST, b]]
-            cost = net.collect[i, k] + net.transfer[k, m] + net.deliver[j, m]
-            add_arc(graph, starts[FIRST] + a, starts[LAST] + b, cost, 2.0)
-    send_all(graph, 2 * count + firsts + lasts, 2 * count)
-
+def _read(point: FractionalPoint, transport: Transport, duals: Duals) -> None:
+    """Set the thresholds, and the values of the hubs. The other candidates get the highest."""
+    count, potential = duals.threshold.shape[1], transport.potential
     for side in (FIRST, LAST):
-        sign = 1.0 if side == LAST else -1.0
-        top = sign * graph.labels[POTENTIAL, side * count + count - 1]
+        sign = 1.0 if side == FIRST else -1.0
+        top = sign * potential[0, side * MOST_LEVELS + count - 1]
         if side == LAST:
             top = min(top, duals.fallback[0] - duals.threshold[FIRST, -1])
         for r in range(count):
-            duals.threshold[side, r] = min(sign * graph.labels[POTENTIAL, side * count + r], top)
+            duals.threshold[side, r] = min(sign * potential[0, side * MOST_LEVELS + r], top)
         for k in range(0, duals.value.shape[1], LANES):
             store(duals.value, side, k, splat(duals.value, top))
-        for place in range(duals.taken[side]):
-            value = sign * graph.labels[POTENTIAL, starts[side] + place]
-            duals.value[side, point.hubs[duals.chosen[side, place]]] = min(value, top)
+        for a, k in enumerate(point.hubs):
+            duals.value[side, k] = min(sign * potential[0, hub_node(transport, side, a)], top)
 
 
 @helper
-def _lift(net: Candidates, point: FractionalPoint, i: int, j: int, duals: Duals) -> None:
-    """Lower the other candidates' values until no route costs less than its two hubs' sum."""
-    value, width = duals.value, duals.value.shape[1]
-    for place in range(duals.taken[LAST]):
-        m = point.hubs[duals.chosen[LAST, place]]
-        rest = splat(value, net.deliver[j, m] - value[LAST, m])
-        for k in range(0, width, LANES):
-            most = load(net.collect, i, k) + load(net.transposed, m, k) + rest
-            store(value, FIRST, k, lesser(load(value, FIRST, k), most))
-    for place in range(duals.taken[FIRST]):
-        _cover(net, point.hubs[duals.chosen[FIRST, place]], i, j, 0.0, value)
-    for k in range(len(net.transfer)):
-        if value[FIRST, k] + duals.threshold[LAST, -1] > net.collect[i, k] + net.onward[j, k]:
-            _cover(net, k, i, j, _FIRST_SHARE, value)
+def _side(net: Candidates, side: int) -> tuple[Real2, Real2, Real2]:
+    """A side's legs, the least cost of the rest of a route, and the transfers from its hubs."""
+    if side == FIRST:
+        return net.collect, net.onward, net.transfer
+    return net.deliver, net.inward, net.transposed
 
 
 @helper
-def _cover(net: Candidates, k: int, i: int, j: int, share: float, value: Real2) -> None:
-    """First hub k gives up that share of its routes' worst excess, and the last hubs the rest."""
-    worst, rest = splat(value, 0.0), splat(value, net.collect[i, k] - value[FIRST, k])
-    for m in range(0, value.shape[1], LANES):
-        most = rest + load(net.transfer, k, m) + load(net.deliver, j, m)
-        store(value, SPARE, m, most)
-        worst = greater(worst, load(value, LAST, m) - most)
-    excess = largest(worst)
-    if excess > 0:
-        value[FIRST, k] -= share * excess
-        for m in range(0, value.shape[1], LANES):
-            most = load(value, SPARE, m) + splat(value, share * excess)
-            store(value, LAST, m, lesser(load(value, LAST, m), most))
+def _fit_to_hubs(
+    net: Candidates, point: FractionalPoint, node: int, other: int, side: int, duals: Duals
+) -> None:
+    """Lower the values of the other side, until no route with a hub of ``side`` costs less."""
+    (leg, rest, transfer), value = _side(net, side), duals.value
+    far_leg, top = _side(net, 1 - side)[0], duals.threshold[1 - side, -1]
+    for k in point.hubs:
+        if value[side, k] + top > leg[node, k] + rest[other, k]:
+            own = splat(value, leg[node, k] - value[side, k])
+            for m in range(0, value.shape[1], LANES):
+                most = own + load(transfer, k, m) + load(far_leg, other, m)
+                store(value, 1 - side, m, lesser(load(value, 1 - side, m), most))
+
+
+@helper
+def _fit_to_rest(
+    net: Candidates,
+    point: FractionalPoint,
+    node: int,
+    other: int,
+    side: int,
+    share: float,
+    duals: Duals,
+) -> None:
+    """Likewise between the other candidates, by only that ``share`` of what it takes."""
+    (leg, rest, _), value, transfers = _side(net, side), duals.value, point.transfers
+    far_leg, top = _side(net, 1 - side)[0], duals.threshold[1 - side, -1]
+    count, scale = 0, 1 / transfers.unit
+    for k in range(len(point.outside)):
+        set_partner(duals.partners, count, k, scale * (value[side, k] - leg[node, k]))
+        count += (value[side, k] + top > leg[node, k] + rest[other, k]) & (point.outside[k] > 0)
+    fill_most(transfers.to_last if side else transfers.from_first, duals.partners, count)
+    for m in range(len(point.outside) if count else 0):
+        most = far_leg[other, m] + transfers.unit * duals.partners.most[0, m]
+        value[1 - side, m] -= share * point.outside[m] * max(value[1 - side, m] - most, 0.0)
+
+
+@helper
+def route(
+    point: FractionalPoint, i: int, j: int, fallback: float, is_out: Flag1, transport: Transport
+) -> None:
+    """Solve the transport problem of the flow from i to j, without the hubs that are out."""
+    legs, useless = transport.legs, splat(transport.legs, 2 * fallback)
+    for a in range(0, legs.shape[1], LANES):
+        store(legs, FIRST, a, lesser(load(point.collect, i, a), useless))
+        store(legs, LAST, a, lesser(load(point.deliver, j, a), useless))
+    for a in range(len(is_out)):
+        if is_out[a]:
+            legs[FIRST, a] = legs[LAST, a] = 2 * fallback
+    legs[FIRST, len(point.hubs)], legs[LAST, len(point.hubs)] = 0.0, fallback
+    solve(transport, _TOLERANCE * fallback)
+
+
+@helper
+def share_of(levels: Levels, point: FractionalPoint, transport: Transport, a: int) -> float:
+    """About how much of the flow last routed goes through hub a, counted on both sides."""
+    share = 0.0
+    for side in (FIRST, LAST):
+        node, sign = hub_node(transport, side, a), 1 - 2 * side
+        for r in range(len(levels.weight) if transport.degree[node] else 0):
+            gap = transport.potential[0, side * MOST_LEVELS + r] - transport.potential[0, node]
+            share += point.room[r, a] * (sign * gap >= 0)
+    return share
 
 
 @helper
@@ -159,15 +171,19 @@ def find_duals(
     point: FractionalPoint,
     i: int,
     j: int,
-    graph: Graph,
+    transport: Transport,
     duals: Duals,
 ) -> None:
-    """Fill in the thresholds and values of the flow from i to j, given its fallback."""
-    for a in range(len(point.hubs)):
-        duals.score[a] = net.collect[i, point.hubs[a]] + point.onward[j, a]
-    _choose(levels, point, duals, FIRST)
-    for a in range(len(point.hubs)):
-        duals.score[a] = point.inward[i, a] + net.deliver[j, point.hubs[a]]
-    _choose(levels, point, duals, LAST)
-    _solve(net, levels, point, i, j, graph, duals)
-    _lift(net, point, i, j, duals)
+    """Fill in the thresholds and values of the flow last routed.
+
+    A candidate without mass gets values so low that it binds no other.
+    """
+    _read(point, transport, duals)
+    for k in range(len(point.outside)):
+        if levels.mass[-1, k] == 0:
+            duals.value[FIRST, k] = -duals.threshold[LAST, -1]
+            duals.value[LAST, k] = -duals.threshold[FIRST, -1]
+    _fit_to_hubs(net, point, j, i, LAST, duals)
+    _fit_to_hubs(net, point, i, j, FIRST, duals)
+    _fit_to_rest(net, point, j, i, LAST, _FIRST_SHARE, duals)
+    _fit_to_rest(net, point, i, j, FIRST, 1.0, duals)

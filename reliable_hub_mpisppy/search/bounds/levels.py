@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.cuts.backup_duals import MOST_LEVELS, Levels
+from ...kernels.cuts.backup_duals import Levels
+from ...kernels.cuts.transport import MOST_LEVELS
 from ...kernels.simd import pad
 from ...problem import Problem
 from ...problem.arrays import Floats, Ints
@@ -31,7 +32,7 @@ def shares_of_mean(problem: Problem, q: float, served: float, rare: float) -> Sh
     weight, depth, full = _levels(all_down, served, rare)
     works = np.append(1 - all_down[: len(full)], 1.0)
     copies = np.interp(1 - problem.hazards.own, works, np.append(0.0, full))
-    return _shares(problem, weight, depth, np.minimum(copies, full[:, None]))
+    return Shares(weight, depth, np.minimum(copies, full[:, None]))
 
 
 def shares_of_tail(problem: Problem, q: float, served: float, rare: float) -> Shares:
@@ -55,7 +56,20 @@ def shares_of_tail(problem: Problem, q: float, served: float, rare: float) -> Sh
     if problem.objective.hubs_lost:  # in the worst case, no hub is absent
         return Shares(weight, depth, 1 + immune * (full[:, None] - 1))
     mass = np.minimum((1 - own) / (1 - q), 1.0) + immune * (full[:, None] - 1)
-    return _shares(problem, weight, depth, mass)
+    return Shares(weight, depth, mass)
+
+
+def shares_of_sample(works: Floats, q: float) -> Shares:
+    """For nodes that work with these probabilities, however their failures go together.
+
+    One hub then serves no more often than it works, and two may always serve. The bound is
+    tightest for hubs that fail with probability q.
+    """
+    if not _FLAT < q < 0.45:
+        return Shares(np.ones(1), np.ones(1), works[None])
+    works = np.maximum(works, 0.5)
+    mass = np.array([np.minimum((works - q) / (1 - 2 * q), 1), np.maximum((works - 1) / q + 2, 1)])
+    return Shares(np.array([1 - 2 * q, q]), np.array([1.0, 2.0]), mass)
 
 
 def _levels(all_down: Floats, served: float, rare: float) -> tuple[Floats, Floats, Floats]:
@@ -76,12 +90,6 @@ def _levels(all_down: Floats, served: float, rare: float) -> tuple[Floats, Float
     depth[-1] = count - 1 + (all_down[count - 1] - (1 - served)) / slope[-1]
     full[-1] = count - 1 + all_down[count - 1] / slope[-1]
     return weight, depth, full
-
-
-def _shares(problem: Problem, weight: Floats, depth: Floats, mass: Floats) -> Shares:
-    hazards = problem.hazards
-    spared = hazards.availability() / np.maximum(1 - hazards.own, 1e-300)
-    return Shares(weight, depth, mass * spared)
 
 
 def _binomial(count: int, q: float) -> Floats:

@@ -35,8 +35,7 @@ class PricedCuts(SampleCuts):
         pool.register(self._priced_rows)
         self._parts = len(self.threshold_share)
         if grouping == "origin":
-            self.joint = len(self._flows)
-            self.threshold_share = np.append(self.threshold_share, 0.0)
+            self.sums = np.arange(self._parts)[None] < len(self._flows)
         working = ~self._sample.down[:, list(problem.candidates)]
         rooms = working * problem.room[list(problem.candidates)]
         shortage = float(self._sample.probability @ least_shortage(problem, self._flows, rooms))
@@ -58,7 +57,7 @@ class PricedCuts(SampleCuts):
         by_scenario = np.vstack(found)[np.argsort(np.concatenate(alike))]
         by_scenario[:, -1] -= self._origin_floor.sum() * sample.probability
         mean, parts = by_scenario.sum(axis=0, keepdims=True), np.array([0])
-        if self.joint:
+        if len(self.sums):
             parts = np.array([self._parts])
         elif self._grouping != "single":
             mean = np.add.reduceat(by_scenario, np.unique(self._group, return_index=True)[1])

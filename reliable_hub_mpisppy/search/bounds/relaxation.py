@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ...problem import Problem
-from ...problem.arrays import Floats, Ints
+from ...problem.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,14 @@ class Relaxation(Protocol):
         floor + surcharge[p] + its fixed costs above the least + threshold_cost * eta + sum of theta
 
     theta and eta are at least 0. eta is the value-at-risk above its least value, and part g gets
-    ``threshold_share[g] * eta`` added to its theta in every cut. Without CVaR, both are 0. If
-    ``joint`` is not 0, the last part's cuts are on its theta plus those of the first ``joint``.
+    ``threshold_share[g] * eta`` added to its theta in every cut. Without CVaR, both are 0. More
+    parts follow the thetas, one for each row of ``sums``, with cuts on the sum of those thetas.
     """
 
     floor: float
     unavoidable: float  # the penalties and fixed costs in the floor, which no design can change
     surcharge: Floats
-    joint: int
+    sums: Flags
     threshold_cost: float
     threshold_share: Floats
 
@@ -51,6 +51,9 @@ class Relaxation(Protocol):
 
         They hold for every design whose hubs are all in ``live``.
         """
+
+    def refine(self) -> bool:
+        """Make stronger cuts from now on, which take longer. False if there are none."""
 
 
 def least_opening(problem: Problem) -> float:

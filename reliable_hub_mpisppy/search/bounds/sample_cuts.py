@@ -27,8 +27,6 @@ class SampleCuts:
     Flows that no route can serve, and scenarios with every candidate down, go into the floor.
     """
 
-    joint = 0
-
     def __init__(
         self,
         problem: Problem,
@@ -66,6 +64,7 @@ class SampleCuts:
         self._risk = objective.weight / (1 - objective.alpha)
         shares = self._risk * self._sample.probability if self._averse else np.zeros(0)
         self.threshold_share = np.concatenate([np.zeros(parts), shares])
+        self.sums = np.zeros((0, len(self.threshold_share)), dtype=np.bool_)
         self._blocks = origin_blocks(len(flows), len(flows) * min(count + 1, 10), 1000)
         self._live: Ints = np.zeros(0, dtype=np.int64)
         self._arguments: tuple[Candidates, ScenarioSets]
@@ -98,6 +97,9 @@ class SampleCuts:
             rows = np.vstack([rows, self._risk * by_group])
         return Cuts.by_part(rows, len(live))
 
+    def refine(self) -> bool:
+        return False
+
     def _prepare(self, _rank: int, live: Ints | None, hubs: Ints, z: Floats) -> None:
         """On every rank: take in the point, and the candidates if they have changed."""
         sample = self._sample
@@ -126,14 +128,3 @@ class SampleCuts:
             return None
         origins = self._blocks[index]
         return sample_cuts(*self._arguments, *self._at_z, origins.start, origins.stop)
-
-
-def cuts_for(
-    problem: Problem, sample: Sample, grouping: str | int, pool: WorkerPool, monitor: SolveMonitor
-) -> SampleCuts:
-    """The cuts that are exact for the problem's recourse."""
-    if not problem.is_capacitated:
-        return SampleCuts(problem, sample, grouping, pool, monitor)
-    from .priced_cuts import PricedCuts
-
-    return PricedCuts(problem, sample, grouping, pool, monitor)

@@ -51,4 +51,13 @@ class Zoning:
         if len(fallback) > 1:
             paid = np.add.reduceat((flows * fallback)[members], start[:-1])[:, members]
             np.divide(np.add.reduceat(paid, start[:-1], axis=1), between, mean, where=between > 0)
-        return Zones(start, members, between, mean, sent, received)
+        return Zones(start, members, self._tour(), between, mean, sent, received)
+
+    def _tour(self) -> Ints:
+        """From each zone to the nearest that is left."""
+        apart = self._apart[np.ix_(self.centres, self.centres)]
+        tour = [int(apart.sum(axis=0).argmax())]
+        for _ in range(len(apart) - 1):
+            apart[:, tour[-1]] = np.inf
+            tour.append(int(apart[tour[-1]].argmin()))
+        return np.array(tour, dtype=np.int64)

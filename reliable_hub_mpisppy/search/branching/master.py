@@ -43,7 +43,10 @@ class Master:
         self.unit = (incumbent - relaxation.floor) / _SPAN
         self.live: Ints = np.array(problem.candidates, dtype=np.int64)
         self._share = relaxation.threshold_share
-        count, parts = len(self.live), len(self._share)
+        count, thetas = len(self.live), len(self._share)
+        # For each part, the factors of the thetas and of eta in its cuts.
+        self._terms = np.vstack([np.eye(thetas), relaxation.sums])
+        self._terms = np.column_stack([self._terms, self._terms @ self._share])
         # The pool holds every cut that is kept; `rows` lists those that are in the model.
         self._part: Ints = np.zeros(0, dtype=np.int64)
         self._constant: Floats = np.zeros(0)
@@ -51,7 +54,7 @@ class Master:
         self._rows: Ints = np.zeros(0, dtype=np.int64)
         self._idle: Ints = np.zeros(0, dtype=np.int64)
         self._duals: Floats = np.zeros(0)
-        self._reached = np.zeros(parts)
+        self._reached = np.zeros(len(self._terms))
         self.z: Floats = np.zeros(count)
 
         self._limit_duals = np.zeros(len(self._room))
@@ -129,25 +132,19 @@ class Master:
         values, count = np.array(solution.col_value), len(self.live)
         z = values[:count].clip(0, 1)
         self.z = np.where(np.abs(z - z.round()) < 1e-9, z.round(), z)
-        eta, duals = count + len(self._share), np.array(solution.row_dual)
-        self._reached = values[count:eta] + self._share * values[eta]
-        if joint := self._relaxation.joint:
-            self._reached[-1] += self._reached[:joint].sum()
+        duals = np.array(solution.row_dual)
+        self._reached = self._terms @ values[count : count + len(self._share) + 1]
         self._limit_duals = (-duals[1 : self._head]).clip(0, None)
         self._duals = duals[self._head : self._head + len(self._rows)].clip(0, None)
 
     def plane(self) -> Plane:
         """The bound that the last LP's duals prove."""
         part, weight = self._part[self._rows], self._duals
-        weight = weight / np.maximum(np.bincount(part, weight, len(self._share)), 1)[part]
-        if joint := self._relaxation.joint:  # its cuts use up a share of the other parts' weight
-            used = np.bincount(part, weight, len(self._share))
-            left = np.minimum(max(1 - used[-1], 0.0) / np.maximum(used, 1e-300), 1.0)
-            weight = np.where(part < joint, weight * left[part], weight)
-        threshold = float((weight * self._share[part]).sum())
-        if threshold > self._relaxation.threshold_cost:
-            scale = self._relaxation.threshold_cost / threshold
-            weight = np.where(self._share[part] > 0, weight * scale, weight)
+        terms = self._terms[part]
+        costs = np.append(np.ones(len(self._share)), self._relaxation.threshold_cost)
+        used = weight @ terms  # no more of a theta, or of eta, than the objective has
+        allowed = np.divide(costs, used, out=np.ones(len(used)), where=used > costs)
+        weight = weight * np.where(terms > 0, allowed, 1.0).min(axis=1)
         rows, weight = self._rows[weight > 0], weight[weight > 0]
         height = float((weight * self._constant[rows]).sum())
         slope = -self.unit * np.einsum("r,rk->k", weight, self._slope[rows])
@@ -211,19 +208,9 @@ class Master:
             self._slope = self._slope[keep]
 
     def _activate(self, cuts: Ints) -> None:
-        count, part = len(self.live), self._part[cuts]
-        parts = len(self._share)
-        dense = np.column_stack([self._slope[cuts], np.ones(len(cuts)), self._share[part]])
+        dense = np.column_stack([self._slope[cuts], self._terms[self._part[cuts]]])
         row, column = np.nonzero(dense > 1e-9)
         values = dense[row, column]
-        theta, eta = count + part[row], count + parts
-        column = np.where(column < count, column, np.where(column == count, theta, eta))
-        if joint := self._relaxation.joint:
-            sums = np.flatnonzero(part == parts - 1)
-            row = np.append(row, np.repeat(sums, joint))
-            order = np.argsort(row, kind="stable")
-            column = np.append(column, np.tile(count + np.arange(joint), len(sums)))[order]
-            row, values = row[order], np.append(values, np.ones(joint * len(sums)))[order]
         starts = np.searchsorted(row, np.arange(len(cuts))).astype(np.int32)
         lower, upper = self._constant[cuts], np.full(len(cuts), np.inf)
         self.highs.addRows(

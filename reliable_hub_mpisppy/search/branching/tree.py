@@ -21,6 +21,7 @@ from .node import Node
 _ROOT_PROGRESS = 0.5
 _NODE_PROGRESS = 3.0
 _FLOWS_PER_NODE, _MOST_NODES = 1000, 25  # from one round of cuts to the next
+_STEP, _TINY, _ROOT_RISE, _SLOW = 0.5, 0.02, 0.1, 1.0
 _MORE_HUBS = 2  # than the incumbent has, in a rounded design; many take long to cost
 
 
@@ -139,26 +140,42 @@ class Tree:
         node = Node(self._current, forced, np.ones_like(forced), self._stage.counts)
         master.z = np.isin(master.live, self._swaps.design).astype(float)
         self._cut()
-        while self._relax(node):
+        if self._close_in(node):
+            self._swaps.improve(self._rounded())
+            self._branch(node)
+
+    def _close_in(self, node: Node) -> bool:
+        """Cut at the root while that pays. False if there is no need to branch.
+
+        The LP's solutions jump about, so cuts are made on the way to them from the last such point.
+        """
+        master, step = self.master, _STEP
+        point = master.z
+        while True:
+            before = node.bound
+            if not self._relax(node):
+                return False
             if self._out_of_scale():
                 self._open = [node]
-                return
+                return False
             if node.upper.sum() <= 0.8 * len(node.upper):
                 master.discard(node.upper)
+                point = point[node.upper]
                 node.lower, node.upper = node.lower[node.upper], node.upper[node.upper]
-            if self._cut() <= _ROOT_PROGRESS * (self.cutoff - node.bound):
-                break
-        else:
-            return
-        self._swaps.improve(self._rounded())
-        self._branch(node)
+            point = _towards(point, master.z, step)
+            violation, gap = self._cut(point), self.cutoff - node.bound
+            slow = node.bound - before < _ROOT_RISE * gap and violation < _SLOW * gap
+            if (slow or violation <= _ROOT_PROGRESS * step * gap) and not self._relaxation.refine():
+                if slow or step == 1:
+                    return True
+                step = 1.0
 
     def _solve_node(self, node: Node) -> None:
         self._current, self._counts_in_hand = node.bound, node.counts
         self._in_hand = node
         self.nodes += 1
         while self._relax(node):
-            skip = self.nodes % self._nodes_per_round or self._point() in self._separated
+            skip = self.nodes % self._nodes_per_round or self._key(self.master.z) in self._separated
             if skip or self._cut() <= _NODE_PROGRESS * (self.cutoff - node.bound):
                 self._branch(node)
                 return
@@ -223,21 +240,22 @@ class Tree:
             highs.clearSolver()
         self.master.read_solution()
 
-    def _cut(self) -> float:
-        """One round of cuts at the LP's solution. Returns by how much it violates them."""
-        monitor = self._monitor
-        cuts = None if monitor.stopped() else self._relaxation.cuts(self.master.z, self.master.live)
+    def _cut(self, point: Floats | None = None) -> float:
+        """One round of cuts, by default at the LP's solution. Returns by how much that violates
+        them."""
+        monitor, point = self._monitor, self.master.z if point is None else point
+        cuts = None if monitor.stopped() else self._relaxation.cuts(point, self.master.live)
         if cuts is None:  # another rank's clock may be just ahead of ours
             raise LimitReached(monitor.stopped() or "time_limit")
-        self._separated.add(self._point())
+        self._separated.add(self._key(point))
         monitor.iterations += 1
         monitor.report(bound=self.bound)
         if self._after_round():
             raise LimitReached("feasible")
         return self.master.add(cuts)
 
-    def _point(self) -> int:
-        z, live = self.master.z, self.master.live
+    def _key(self, z: Floats) -> int:
+        live = self.master.live
         return hash((*live[z > 0].tolist(), *z[z > 0].round(6).tolist()))
 
     def _branch(self, node: Node) -> None:
@@ -257,3 +275,10 @@ class Tree:
 
     def _out_of_scale(self) -> bool:
         return self.master.outgrown(self._swaps.value)
+
+
+def _towards(start: Floats, end: Floats, step: float) -> Floats:
+    """A point that far along. Small traces of ``start`` go, as each would slow the cuts."""
+    start = np.where((start < _TINY / (1 - _STEP)) & (end == 0), 0.0, start)
+    point = step * end + (1 - step) * start
+    return np.minimum(point * end.sum() / point.sum(), 1.0)

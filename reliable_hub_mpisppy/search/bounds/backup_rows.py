@@ -1,0 +1,135 @@
+"""Cuts in which every flow pays for its backups, made zone by zone on all processors."""
+
+from typing import Any
+
+import numpy as np
+
+from ...kernels.cuts.backup_cuts import Zones, backup_cuts
+from ...kernels.cuts.backup_duals import FractionalPoint, Levels
+from ...kernels.cuts.candidates import NEVER, Candidates
+from ...kernels.cuts.partners import transfers_of
+from ...kernels.cuts.strikes import Strikes
+from ...kernels.simd import pad
+from ...problem import Problem
+from ...problem.arrays import Floats, Ints
+from ...runtime.monitor import SolveMonitor
+from ...runtime.pool import WorkerPool
+from ..layouts import Tolls, bit_rows, candidates_of, origin_blocks
+from .levels import Shares
+from .strikes import StrikeList
+from .zoning import Zoning
+
+PARTS = 30  # and the first zones. More would save a few rounds, and slow every LP
+_FINER = 2.0  # times as many zones, at each step
+_NEARLY_ALL = 0.6  # with more zones for each node, single nodes are quicker
+_LEAST_ROOM, _NUDGE = 1e-10, 1e-8
+
+
+class BackupRows:
+    """Every rank builds it. The leader calls ``use`` before it asks for rows.
+
+    ``part`` has the part of each origin. No fallback counts for more than ``cap``: a lower one
+    keeps the cuts valid, and a huge one would drown the duals' digits.
+    """
+
+    def __init__(
+        self, problem: Problem, flows: Floats, pool: WorkerPool, monitor: SolveMonitor
+    ) -> None:
+        self._problem, self._flows, self._pool, self._monitor = problem, flows, pool, monitor
+        pool.register(self._use, self._prepare, self._block)
+        costs = problem.route_costs
+        self.dearest = float(sum(leg[leg < costs.penalty].max(initial=0.0) for leg in costs.legs))
+        self.cap = min(costs.penalty, 1e3 * self.dearest or costs.penalty)
+        self.parts = min(PARTS, len(flows))
+        self._zone_count = self._rounded(self.parts)
+        self._zoning = Zoning(problem, self.parts)
+        self.part = self._zoning.part
+        self._zones: Zones
+        self._blocks: list[range] = []
+        self._live: Ints = np.zeros(0, dtype=np.int64)
+        self._tolled = False
+        self._shares: Shares
+        self._strikes: StrikeList
+        self._arguments: tuple[Candidates, Levels]
+        self._at_z: tuple[FractionalPoint, Strikes]
+
+    def use(self, shares: Shares, strikes: StrikeList) -> None:
+        """Hubs fail by themselves as ``shares`` says, and apart from that through ``strikes``."""
+        self._pool.everywhere(self._use, shares, strikes)
+
+    def refine(self) -> bool:
+        """Go on with smaller zones. False if they are single nodes already."""
+        before, self._zone_count = self._zone_count, self._rounded(_FINER * self._zone_count)
+        return self._zone_count > before
+
+    def rows(self, z: Floats, live: Ints, tolls: Tolls | None = None) -> Floats | None:
+        """Row (g, r) of each part: its flows cost at least ``r - g . z``. None if time ran out."""
+        hubs = np.flatnonzero(z)
+        changed = tolls or self._tolled or not np.array_equal(live, self._live)
+        given = (live if changed else None, hubs, z[hubs], tolls, self._zone_count)
+        self._pool.everywhere(self._prepare, *given)
+        blocks = self._pool.map(self._block, range(len(self._blocks)))
+        if any(block is None for block in blocks):
+            return None
+        rows = np.zeros((self.parts, blocks[0].shape[1]))
+        np.add.at(rows, self.part[self._zoning.centres], np.vstack(blocks))
+        return rows
+
+    def _rounded(self, zones: float) -> int:
+        return int(zones) if zones < _NEARLY_ALL * len(self._flows) else len(self._flows)
+
+    def _use(self, _rank: int, shares: Shares, strikes: StrikeList) -> None:
+        self._shares, self._strikes, self._live = shares, strikes, self._live[:0]
+
+    def _prepare(
+        self, _rank: int, live: Ints | None, hubs: Ints, z: Floats, tolls: Tolls | None, zones: int
+    ) -> None:
+        """On every rank: take in the point, and the candidates if they or their tolls change."""
+        if live is not None:
+            self._live, self._tolled = live, tolls is not None
+            net = candidates_of(self._problem.route_costs, self._flows, live, self.cap, tolls)
+            self._arguments = net, self._shares.among(live)
+        if self._zoning.refine(zones) or not self._blocks:
+            self._zones = self._zoning.laid_out(self._flows, self._arguments[0].fallback)
+            self._blocks = origin_blocks(zones, zones, 200)
+        chance, spared = self._strikes.probability, self._strikes.spared[:, self._live]
+        self._at_z = (
+            self._point(hubs, z),
+            Strikes(
+                chance,
+                pad(chance[:, None] * spared),
+                bit_rows(chance > 0),
+                bit_rows(spared.T[hubs] == 0),
+            ),
+        )
+
+    def _point(self, hubs: Ints, z: Floats) -> FractionalPoint:
+        """With one more hub, which stands for the fallback.
+
+        Every room is a little larger, each by another share, so that no two are full at once.
+        """
+        net, levels = self._arguments
+        room = levels.weight[:, None] * levels.mass[:, hubs] * z
+        room = room * self._strikes.unsettled[self._live[hubs]] + _LEAST_ROOM
+        room *= 1 + _NUDGE * np.sqrt(np.arange(2, room.size + 2)).reshape(room.shape)
+        transfer = np.full((len(hubs) + 1,) * 2, NEVER)
+        transfer[:-1, :-1] = np.minimum(net.transfer[np.ix_(hubs, hubs)], 2 * self.cap)
+        transfer[-1, -1] = 0.0
+        outside = np.ones(len(self._live))
+        outside[hubs] = 0.0
+        return FractionalPoint(
+            hubs,
+            z,
+            pad(np.column_stack([room, np.full(len(room), np.inf)])),
+            pad(transfer, NEVER),
+            pad(net.collect[:, np.append(hubs, 0)]),
+            pad(net.deliver[:, np.append(hubs, 0)]),
+            outside,
+            transfers_of(net.transfer, self.cap),
+        )
+
+    def _block(self, index: int) -> Any:
+        if self._monitor.expired():
+            return None
+        origins = self._blocks[index]
+        return backup_cuts(*self._arguments, *self._at_z, self._zones, origins.start, origins.stop)
