@@ -41,29 +41,30 @@ class BackupBound:
             all_down[: objective.hubs_lost + 1] += worst
         lost_share = min(objective.hubs_lost, stage.most - 1) / stage.most
         self._available = (1 - worst) * problem.hazards.availability() + worst * (1 - lost_share)
-        origin_floor = (1 - all_down[-1]) * routed.origin_floor
+        least = (1 - all_down[-1]) * routed.cheapest
         lost = routed.lost + all_down[-1] * routed.without_hubs
         self.unavoidable = self._weight * lost + least_opening(problem)
-        self.floor = self.unavoidable + self._weight * float(origin_floor.sum())
+        self.floor = self.unavoidable + self._weight * float((self._flows * least).sum())
 
         # What the cuts' cap leaves out of a fallback is paid whenever all hubs are down, which
         # fewer hubs are more often.
-        self._backups = backups = BackupRows(problem, self._flows, pool, monitor)
+        self._backups = backups = BackupRows(
+            problem, self._flows, pool, monitor, tiered=not problem.is_capacitated
+        )
         left_out = float((self._flows * np.maximum(costs.fallback - backups.cap, 0)).sum())
         self.surcharge = self._weight * left_out * (all_down - all_down[-1])
         # Given the strike, hubs are all down only as often as they fail by themselves. The cuts
         # charge for the other times, and so does the floor.
         unserved = all_down[-1] if objective.hubs_lost else alone[-1]
-        capped = (self._flows * np.minimum(costs.fallback, backups.cap)).sum(axis=1)
-        in_floor = origin_floor + (all_down[-1] - unserved) * capped
-        self._served, self._in_floor = 1 - unserved, np.bincount(backups.part, in_floor)
+        in_floor = least + (all_down[-1] - unserved) * np.minimum(costs.fallback, backups.cap)
+        self._served, self._in_floor = 1 - unserved, backups.parts.total(in_floor)
         # With fewer hubs than the most, only the levels charge the rest for all being down.
         self._rare = _RARE
         if stage.fewest < stage.most and backups.cap > backups.dearest:
             self._rare *= backups.dearest / backups.cap
 
-        self.threshold_share = np.zeros(backups.parts)
-        self.sums = np.ones((int(problem.is_capacitated), backups.parts), dtype=np.bool_)
+        self.threshold_share = np.zeros(backups.parts.count)
+        self.sums = np.ones((int(problem.is_capacitated), backups.parts.count), dtype=np.bool_)
         if problem.is_capacitated:
             self.unavoidable += (
                 (1 - worst) * self._weight * _expected_shortage(problem, self._flows)
@@ -96,14 +97,12 @@ class BackupBound:
     def _height(self, kind: SharesOf, q: float, design: Design) -> float:
         """What the cuts of this kind prove of ``design``."""
         self._use(kind, q)
-        rows = self._rows(np.ones(len(design)), np.array(design, dtype=np.int64))
-        return 0.0 if rows is None else float(rows[:, -1].sum() - rows[:, : len(design)].sum())
+        cuts = self._cuts(np.ones(len(design)), np.array(design, dtype=np.int64))
+        return 0.0 if cuts is None else float(cuts.constant.sum() - cuts.slope.sum())
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
-        if (rows := self._rows(z, live)) is None:
-            return None
-        cuts, problem = Cuts.by_part(rows, len(live)), self._problem
-        if not problem.is_capacitated:
+        cuts, problem = self._cuts(z, live), self._problem
+        if cuts is None or not problem.is_capacitated:
             return cuts
         from .pricing import prices_at
 
@@ -111,17 +110,16 @@ class BackupBound:
         available = self._available[live]
         tolls = prices_at(problem, live, z * available)
         tolls = tolls._replace(prices=np.minimum(tolls.prices, self._backups.cap))
-        if (rows := self._rows(z, live, tolls)) is None:
+        if (priced := self._cuts(z, live, tolls)) is None:
             return None
-        row = rows.sum(axis=0, keepdims=True)
-        slope = row[:, : len(live)] + self._weight * tolls.prices * available * problem.room[live]
-        return cuts.followed_by(Cuts(row[:, -1], slope, np.array([self._backups.parts])))
+        slope = priced.slope.sum(axis=0, keepdims=True)
+        slope += self._weight * tolls.prices * available * problem.room[live]
+        joint = np.array([self._backups.parts.count])
+        return cuts.followed_by(Cuts(priced.constant.sum(keepdims=True), slope, joint))
 
-    def _rows(self, z: Floats, live: Ints, tolls: Tolls | None = None) -> Floats | None:
-        if (rows := self._backups.rows(z, live, tolls)) is None:
-            return None
-        rows[:, -1] -= self._in_floor
-        return rows * self._weight
+    def _cuts(self, z: Floats, live: Ints, tolls: Tolls | None = None) -> Cuts | None:
+        cuts = self._backups.cuts(z, live, self._backups.parts.due(), tolls)
+        return cuts and cuts.above(self._in_floor, self._weight)
 
 
 def _least_all_failed(problem: Problem) -> Floats:

@@ -1,5 +1,6 @@
 """Cuts in which every flow pays for its backups, made zone by zone on all processors."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,12 @@ from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
 from ..layouts import Tolls, bit_rows, candidates_of, origin_blocks
 from .levels import Shares
+from .parts import Parts
+from .relaxation import Cuts
 from .strikes import StrikeList
 from .zoning import Zoning
 
-PARTS = 30  # and the first zones. More would save a few rounds, and slow every LP
+PARTS = 50  # and the first zones. More would save a few rounds, and slow every LP
 _FINER = 2.0  # times as many zones, at each step
 _NEARLY_ALL = 0.6  # with more zones for each node, single nodes are quicker
 _LEAST_ROOM, _NUDGE = 1e-10, 1e-8
@@ -28,23 +31,22 @@ _LEAST_ROOM, _NUDGE = 1e-10, 1e-8
 class BackupRows:
     """Every rank builds it. The leader calls ``use`` before it asks for rows.
 
-    ``part`` has the part of each origin. No fallback counts for more than ``cap``: a lower one
+    No fallback counts for more than ``cap``: a lower one
     keeps the cuts valid, and a huge one would drown the duals' digits.
     """
 
     def __init__(
-        self, problem: Problem, flows: Floats, pool: WorkerPool, monitor: SolveMonitor
+        self, problem: Problem, flows: Floats, pool: WorkerPool, monitor: SolveMonitor, tiered: bool
     ) -> None:
         self._problem, self._flows, self._pool, self._monitor = problem, flows, pool, monitor
         pool.register(self._use, self._prepare, self._block)
         costs = problem.route_costs
         self.dearest = float(sum(leg[leg < costs.penalty].max(initial=0.0) for leg in costs.legs))
         self.cap = min(costs.penalty, 1e3 * self.dearest or costs.penalty)
-        self.parts = min(PARTS, len(flows))
-        self._zone_count = self._rounded(self.parts)
-        self._zoning = Zoning(problem, self.parts)
-        self.part = self._zoning.part
-        self._zones: Zones
+        zones = min(PARTS, len(flows))
+        self._zone_count, self._zoning = self._rounded(zones), Zoning(problem, zones)
+        self.parts = Parts.by_zone(flows, self._zoning, tiered)
+        self._zones: list[Zones] = []  # by tier
         self._blocks: list[range] = []
         self._live: Ints = np.zeros(0, dtype=np.int64)
         self._tolled = False
@@ -56,24 +58,29 @@ class BackupRows:
     def use(self, shares: Shares, strikes: StrikeList) -> None:
         """Hubs fail by themselves as ``shares`` says, and apart from that through ``strikes``."""
         self._pool.everywhere(self._use, shares, strikes)
+        self.parts.restart()
 
     def refine(self) -> bool:
         """Go on with smaller zones. False if they are single nodes already."""
         before, self._zone_count = self._zone_count, self._rounded(_FINER * self._zone_count)
+        if self._zone_count > before:
+            self.parts.restart()
         return self._zone_count > before
 
-    def rows(self, z: Floats, live: Ints, tolls: Tolls | None = None) -> Floats | None:
-        """Row (g, r) of each part: its flows cost at least ``r - g . z``. None if time ran out."""
+    def cuts(
+        self, z: Floats, live: Ints, tiers: list[int], tolls: Tolls | None = None
+    ) -> Cuts | None:
+        """On the whole cost of each part of these tiers. None if time ran out."""
         hubs = np.flatnonzero(z)
         changed = tolls or self._tolled or not np.array_equal(live, self._live)
         given = (live if changed else None, hubs, z[hubs], tolls, self._zone_count)
         self._pool.everywhere(self._prepare, *given)
-        blocks = self._pool.map(self._block, range(len(self._blocks)))
+        blocks = self._pool.map(self._block, list(product(tiers, range(len(self._blocks)))))
         if any(block is None for block in blocks):
             return None
-        rows = np.zeros((self.parts, blocks[0].shape[1]))
-        np.add.at(rows, self.part[self._zoning.centres], np.vstack(blocks))
-        return rows
+        return self.parts.summed(
+            np.vstack(blocks), tiers, np.array(self._zoning.centres), len(live)
+        )
 
     def _rounded(self, zones: float) -> int:
         return int(zones) if zones < _NEARLY_ALL * len(self._flows) else len(self._flows)
@@ -90,8 +97,9 @@ class BackupRows:
             net = candidates_of(self._problem.route_costs, self._flows, live, self.cap, tolls)
             self._arguments = net, self._shares.among(live)
         if self._zoning.refine(zones) or not self._blocks:
-            self._zones = self._zoning.laid_out(self._flows, self._arguments[0].fallback)
-            self._blocks = origin_blocks(zones, zones, 200)
+            fallback = self._arguments[0].fallback
+            self._zones = [self._zoning.laid_out(flows, fallback) for flows in self.parts.tiers]
+            self._blocks = origin_blocks(zones, zones, 200 * len(self._zones))
         chance, spared = self._strikes.probability, self._strikes.spared[:, self._live]
         self._at_z = (
             self._point(hubs, z),
@@ -128,8 +136,9 @@ class BackupRows:
             transfers_of(net.transfer, self.cap),
         )
 
-    def _block(self, index: int) -> Any:
+    def _block(self, block: tuple[int, int]) -> Any:
         if self._monitor.expired():
             return None
-        origins = self._blocks[index]
-        return backup_cuts(*self._arguments, *self._at_z, self._zones, origins.start, origins.stop)
+        (net, levels), tier, origins = self._arguments, block[0], self._blocks[block[1]]
+        net = net._replace(flows=self.parts.tiers[tier])
+        return backup_cuts(net, levels, *self._at_z, self._zones[tier], origins.start, origins.stop)

@@ -33,9 +33,9 @@ class PricedCuts(SampleCuts):
     ) -> None:
         super().__init__(problem, sample, grouping, pool, monitor)
         pool.register(self._priced_rows)
-        self._parts = len(self.threshold_share)
+        self._thetas = len(self.threshold_share)
         if grouping == "origin":
-            self.sums = np.arange(self._parts)[None] < len(self._flows)
+            self.sums = np.arange(self._thetas)[None] < len(self._flows)
         working = ~self._sample.down[:, list(problem.candidates)]
         rooms = working * problem.room[list(problem.candidates)]
         shortage = float(self._sample.probability @ least_shortage(problem, self._flows, rooms))
@@ -55,17 +55,17 @@ class PricedCuts(SampleCuts):
         if any(rows is None for rows in found):
             return None
         by_scenario = np.vstack(found)[np.argsort(np.concatenate(alike))]
-        by_scenario[:, -1] -= self._origin_floor.sum() * sample.probability
+        by_scenario[:, -1] -= self._least * sample.probability
         mean, parts = by_scenario.sum(axis=0, keepdims=True), np.array([0])
         if len(self.sums):
-            parts = np.array([self._parts])
+            parts = np.array([self._thetas])
         elif self._grouping != "single":
             mean = np.add.reduceat(by_scenario, np.unique(self._group, return_index=True)[1])
             parts = np.arange(len(mean))
         rows = self._problem.risk.mean_weight * mean
         if self._averse:
             rows = np.vstack([rows, self._risk * by_scenario])
-            parts = np.append(parts, np.arange(self._parts - len(sample), self._parts))
+            parts = np.append(parts, np.arange(self._thetas - len(sample), self._thetas))
         return plain.followed_by(Cuts(rows[:, -1], rows[:, : len(live)], parts))
 
     def _priced_rows(self, scenarios: Ints, z: Floats) -> Any:

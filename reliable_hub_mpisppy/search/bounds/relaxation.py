@@ -20,9 +20,13 @@ class Cuts:
     part: Ints
 
     @classmethod
-    def by_part(cls, rows: Floats, candidates: int) -> Cuts:
+    def by_part(cls, rows: Floats, candidates: int, first: int = 0) -> Cuts:
         """One for each part in turn, from the kernels' rows, which end in their constant."""
-        return cls(rows[:, -1], rows[:, :candidates], np.arange(len(rows)))
+        return cls(rows[:, -1], rows[:, :candidates], first + np.arange(len(rows)))
+
+    def above(self, floors: Floats, weight: float) -> Cuts:
+        """These cuts on what each part costs beyond its floor, times ``weight``."""
+        return Cuts(weight * (self.constant - floors[self.part]), weight * self.slope, self.part)
 
     def followed_by(self, other: Cuts) -> Cuts:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)

@@ -1,6 +1,7 @@
 """The L-shaped cuts of a sample, grouped as the user chose."""
 
 from functools import reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...problem.arrays import Floats, Ints
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
 from ..layouts import RoutedFlows, bit_rows, candidates_of, origin_blocks
+from .parts import Parts
 from .relaxation import Cuts, least_opening
 
 _NO_LINKS = np.zeros((0, 0, 0), dtype=np.int64)
@@ -24,6 +26,8 @@ class SampleCuts:
     The mean is split by ``grouping``: "single", "origin", "scenario", or a number of groups of
     scenarios. CVaR adds a part for each scenario: its cost above the value-at-risk.
 
+    ``parts`` take the place of the origins; with CVaR they must be in one tier.
+
     Flows that no route can serve, and scenarios with every candidate down, go into the floor.
     """
 
@@ -34,18 +38,21 @@ class SampleCuts:
         grouping: str | int,
         pool: WorkerPool,
         monitor: SolveMonitor,
+        parts: Parts | None = None,
     ) -> None:
         self._problem, self._grouping, self._pool, self._monitor = problem, grouping, pool, monitor
         pool.register(self._prepare, self._block)
         routed = RoutedFlows.for_cuts(problem)
         self._flows = flows = routed.flows
-        self._origin_floor, lost = routed.origin_floor, routed.lost
+        self._parts = parts or Parts.by_origin(flows)
+        self._least, lost = float(routed.origin_floor.sum()), routed.lost
         all_down = sample.down[:, list(problem.candidates)].all(axis=1)
         self._sample = sample.take(np.flatnonzero(~all_down))
         count = len(self._sample)
+        self._in_floor = self._sample.probability.sum() * self._parts.total(routed.cheapest)
 
         objective, worst = problem.risk, lost + routed.without_hubs
-        least = lost + float(self._origin_floor.sum())
+        least = lost + self._least
         self.floor, self.unavoidable = (
             least_opening(problem)
             + objective.value(np.where(all_down, worst, c), sample.probability)
@@ -60,10 +67,10 @@ class SampleCuts:
         self._group = np.arange(count)
         if isinstance(grouping, int):
             self._group = self._group * min(grouping, count) // max(count, 1)
-        parts = {"single": 1, "origin": len(flows)}.get(str(grouping), len(set(self._group)))
+        means = {"single": 1, "origin": self._parts.count}.get(str(grouping), len(set(self._group)))
         self._risk = objective.weight / (1 - objective.alpha)
         shares = self._risk * self._sample.probability if self._averse else np.zeros(0)
-        self.threshold_share = np.concatenate([np.zeros(parts), shares])
+        self.threshold_share = np.concatenate([np.zeros(means), shares])
         self.sums = np.zeros((0, len(self.threshold_share)), dtype=np.bool_)
         self._blocks = origin_blocks(len(flows), len(flows) * min(count + 1, 10), 1000)
         self._live: Ints = np.zeros(0, dtype=np.int64)
@@ -71,31 +78,36 @@ class SampleCuts:
         self._at_z: tuple[Support, Ints]
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
+        return self._cuts_in(self._parts.due(), z, live)
+
+    def _cuts_in(self, tiers: list[int], z: Floats, live: Ints) -> Cuts | None:
         hubs = np.flatnonzero(z)
         changed = None if np.array_equal(live, self._live) else live
         self._pool.everywhere(self._prepare, changed, hubs, z[hubs])
-        parts = self._pool.map(self._block, range(len(self._blocks)))
-        if any(part is None for part in parts):
+        blocks = self._pool.map(self._block, list(product(tiers, range(len(self._blocks)))))
+        if any(block is None for block in blocks):
             return None
-        probability = self._sample.probability
-        by_origin = np.vstack([part[0] for part in parts])
-        by_origin[:, -1] -= self._origin_floor * probability.sum()
-        by_group = reduce(np.add, (part[1] for part in parts))
+        by_origin = np.vstack([block[0] for block in blocks])
+        by_group = reduce(np.add, (block[1] for block in blocks))
         if len(by_group):
-            by_group[:, -1] -= self._origin_floor.sum() * np.bincount(self._at_z[1], probability)
+            by_group[:, -1] -= self._least * np.bincount(self._at_z[1], self._sample.probability)
 
+        weight = self._problem.risk.mean_weight
         if self._grouping == "origin":
-            mean = by_origin
+            mean = self._parts.summed(by_origin, tiers, np.arange(len(self._flows)), len(live))
+            mean = mean.above(self._in_floor, weight)
         elif self._grouping == "single":
-            mean = by_origin.sum(axis=0, keepdims=True)
+            mean = Cuts.by_part(by_origin.sum(axis=0, keepdims=True), len(live))
+            mean = mean.above(self._in_floor.sum(keepdims=True), weight)
         elif self._averse:  # the kernel has kept the scenarios apart
-            mean = np.add.reduceat(by_group, np.unique(self._group, return_index=True)[1])
+            firsts = np.unique(self._group, return_index=True)[1]
+            mean = Cuts.by_part(weight * np.add.reduceat(by_group, firsts), len(live))
         else:
-            mean = by_group
-        rows = self._problem.risk.mean_weight * mean
-        if self._averse:
-            rows = np.vstack([rows, self._risk * by_group])
-        return Cuts.by_part(rows, len(live))
+            mean = Cuts.by_part(weight * by_group, len(live))
+        if not self._averse:
+            return mean
+        first = len(self.threshold_share) - len(by_group)
+        return mean.followed_by(Cuts.by_part(self._risk * by_group, len(live), first))
 
     def refine(self) -> bool:
         return False
@@ -123,8 +135,9 @@ class SampleCuts:
             (np.arange(len(sample)) if self._averse else group),
         )
 
-    def _block(self, index: int) -> Any:
+    def _block(self, block: tuple[int, int]) -> Any:
         if self._monitor.expired():
             return None
-        origins = self._blocks[index]
-        return sample_cuts(*self._arguments, *self._at_z, origins.start, origins.stop)
+        (net, scenarios), origins = self._arguments, self._blocks[block[1]]
+        net = net._replace(flows=self._parts.tiers[block[0]])
+        return sample_cuts(net, scenarios, *self._at_z, origins.start, origins.stop)

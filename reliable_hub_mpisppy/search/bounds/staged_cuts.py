@@ -6,6 +6,7 @@ from ...problem import Problem, Sample
 from ...problem.arrays import Floats, Ints
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
+from ..layouts import RoutedFlows
 from .backup_rows import BackupRows
 from .levels import shares_of_sample
 from .relaxation import Cuts
@@ -16,25 +17,25 @@ _FEWEST_NODES = 40  # below that, the exact cuts are quick enough
 
 
 class StagedCuts(SampleCuts):
-    """The cuts by origin, and the cuts with backups on their sums over zones.
+    """The cuts with backups, and once those are refined the exact ones too, on the same parts.
 
-    Those know only how often each node is down in the sample. They take a fraction of the time,
+    The former know only how often each node is down in the sample. They take a fraction of the time,
     and are the stronger ones where z is far from a design.
     """
 
     def __init__(
         self, problem: Problem, sample: Sample, pool: WorkerPool, monitor: SolveMonitor
     ) -> None:
-        super().__init__(problem, sample, "origin", pool, monitor)
-        self._backups = backups = BackupRows(problem, self._flows, pool, monitor)
-        self.sums = np.zeros((backups.parts, len(self.threshold_share)), dtype=np.bool_)
-        self.sums[backups.part, np.arange(len(self._flows))] = True
+        flows = RoutedFlows.for_cuts(problem).flows
+        self._backups = BackupRows(problem, flows, pool, monitor, tiered=not problem.risk.averse)
+        super().__init__(problem, sample, "origin", pool, monitor, self._backups.parts)
         self._is_fitted = self._is_exact = False
 
     def refine(self) -> bool:
         if self._is_exact:
             return False
         self._is_exact = not self._backups.refine()
+        self._parts.restart()
         return True
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
@@ -44,15 +45,14 @@ class StagedCuts(SampleCuts):
             q = 1 - float(np.median(works[live[z > 0]]))
             self._backups.use(shares_of_sample(works, q), StrikeList.none(len(works)))
             self._is_fitted = True
-        if (rows := self._backups.rows(z, live)) is None:
+        tiers = self._parts.due()
+        if (quick := self._backups.cuts(z, live, tiers)) is None:
             return None
-        rows[:, -1] -= np.bincount(self._backups.part, self._origin_floor)
-        rows *= self._problem.risk.mean_weight * probability.sum()
-        parts = len(self.threshold_share) + np.arange(len(rows))
-        quick = Cuts(rows[:, -1], rows[:, : len(live)], parts)
+        mass = probability.sum()
+        quick = quick.above(self._in_floor / mass, mass * self._problem.risk.mean_weight)
         if not self._is_exact:
             return quick
-        exact = super().cuts(z, live)
+        exact = self._cuts_in(tiers, z, live)
         return exact and exact.followed_by(quick)
 
 

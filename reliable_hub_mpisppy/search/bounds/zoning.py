@@ -38,6 +38,12 @@ class Zoning:
             self.centres.append(centre)
         return count > before
 
+    def merged(self, count: int) -> Ints:
+        """For each node, the nearest of the first ``count`` parts to its own."""
+        centres = self.centres[: self.part.max() + 1]
+        nearest = self._apart[np.ix_(centres, centres[:count])].argmin(axis=1)
+        return np.asarray(nearest[self.part])
+
     def laid_out(self, flows: Floats, fallback: Floats) -> Zones:
         """The zones and their flows, as the kernel takes them. One row of ``fallback`` may do."""
         members = np.lexsort((~np.isin(np.arange(len(flows)), self.centres), self._zone))

@@ -10,6 +10,7 @@ import numpy as np
 from ...problem.arrays import Flags, Floats
 from .master import Plane
 
+_WHOLE = 1e-4  # a z this near 1 counts as 1
 _HARMLESS = 1e-12  # a relative error in a bound
 
 
@@ -33,13 +34,13 @@ class Node:
         return self.upper if np.count_nonzero(self.upper) == self.counts[0] else None
 
     def children(self, z: Floats) -> list[Node]:
-        """Split by the number of hubs first, as bounds depend on it; then on the least sure z."""
+        """Split by the number of hubs first, as bounds depend on it; then on the largest fraction."""
         counts = self.counts
         if len(counts) > 1:
             nearest = sorted(counts, key=lambda count: abs(count - z.sum()))
             lower, upper = self.lower, self.upper
             return [Node(self.bound, lower.copy(), upper.copy(), range(p, p + 1)) for p in nearest]
-        doubt = np.minimum(z, 1 - z) + 1e-3 * z
+        doubt = np.where(z < 1 - _WHOLE, z, _WHOLE)
         chosen = np.arange(len(z)) == np.where(self.upper & ~self.lower, doubt, -1).argmax()
         return [
             Node(self.bound, self.lower | chosen, self.upper.copy(), counts),

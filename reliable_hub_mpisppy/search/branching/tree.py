@@ -20,7 +20,7 @@ from .node import Node
 # was violated by this many times the node's gap. Large networks cut at only some of the nodes.
 _ROOT_PROGRESS = 0.5
 _NODE_PROGRESS = 3.0
-_FLOWS_PER_NODE, _MOST_NODES = 1000, 25  # from one round of cuts to the next
+_FLOWS_PER_NODE, _MOST_NODES = 1000, 3  # from one round of cuts to the next
 _STEP, _TINY, _ROOT_RISE, _SLOW = 0.5, 0.02, 0.1, 1.0
 _MORE_HUBS = 2  # than the incumbent has, in a rounded design; many take long to cost
 

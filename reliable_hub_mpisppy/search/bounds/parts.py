@@ -1,0 +1,65 @@
+"""The parts of the cost that the master problem keeps apart, and how often each gets a cut."""
+
+from typing import Self
+
+import numpy as np
+
+from ...problem.arrays import Floats, Ints
+from .relaxation import Cuts
+from .zoning import Zoning
+
+_EDGES = (2.0, 1 / 3)  # between the tiers, in multiples of the mean flow
+_FEWEST_FLOWS = 2000  # with fewer, a round of cuts takes no longer than an LP
+_LONGEST_PERIOD = 8
+_FEWER = 0.3  # times as many parts in a tier of smaller flows
+
+
+class Parts:
+    """The flows of origin i in ``tiers[t]`` belong to the part ``part[t, i]``.
+
+    A small flow takes as long to cut as a large one. So a tier of smaller flows is cut less often,
+    and in between the master makes do with its old cuts.
+    """
+
+    def __init__(self, tiers: list[Floats], part: Ints) -> None:
+        self.tiers, self.part, self.count = tiers, part, int(part.max()) + 1
+        size = np.array([flows[flows > 0].mean() if flows.any() else 1.0 for flows in tiers])
+        self._periods = np.minimum(np.sqrt(size[0] / size).round(), _LONGEST_PERIOD)
+        self._round = 0
+
+    @classmethod
+    def by_origin(cls, flows: Floats) -> Self:
+        return cls([flows], np.arange(len(flows))[None])
+
+    @classmethod
+    def by_zone(cls, flows: Floats, zoning: Zoning, tiered: bool) -> Self:
+        tiers = [flows]
+        if tiered and np.count_nonzero(flows) > _FEWEST_FLOWS:
+            tier = np.digitize(flows / flows[flows > 0].mean(), _EDGES)
+            tiers = [np.where(tier == t, flows, 0.0) for t in np.unique(tier[flows > 0])]
+        zones = int(zoning.part.max()) + 1
+        fewer = int(np.ceil(_FEWER * zones))
+        coarse = [zones + t * fewer + zoning.merged(fewer) for t in range(len(tiers) - 1)]
+        return cls(tiers, np.array([zoning.part, *coarse]))
+
+    def due(self) -> list[int]:
+        """The tiers to cut in the next round."""
+        due = np.flatnonzero(self._round % self._periods == 0).tolist()
+        self._round += 1
+        return list(due)
+
+    def restart(self) -> None:
+        """Make every tier due."""
+        self._round = 0
+
+    def total(self, unit_cost: Floats) -> Floats:
+        """What each part's flows cost."""
+        by_origin = [(flows * unit_cost).sum(axis=1) for flows in self.tiers]
+        return np.bincount(self.part.ravel(), np.concatenate(by_origin), self.count)
+
+    def summed(self, rows: Floats, tiers: list[int], origins: Ints, candidates: int) -> Cuts:
+        """A cut for each part of these tiers, from the kernels' rows for every tier and origin."""
+        parts, place = np.unique(self.part[np.ix_(tiers, origins)].ravel(), return_inverse=True)
+        sums = np.zeros((len(parts), rows.shape[1]))
+        np.add.at(sums, place, rows)
+        return Cuts(sums[:, -1], sums[:, :candidates], parts)
