@@ -8,7 +8,7 @@ hubs is free, the LP tree takes all numbers at once, and the clusters one at a t
 
 import logging
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 
 import numpy as np
@@ -26,14 +26,12 @@ from .branching.cluster_tree import ClusterTree
 from .branching.tree import Tree
 from .costing.exact import ExactCosting
 from .outcome import Outcome
+from .pace import Pace
 from .swaps import SwapSearch
 
 _FEW_SCENARIOS = 200  # up to here, and for listed ones, the LP gets exact cuts
 # The clusters go first while their work, as cluster_tree estimates it, is below this.
 _QUICK, _QUICK_AGAINST_EXACT_CUTS = 1e7, 1e6
-_LP_SECONDS_PER_FLOW = 1e-3  # about what the LP tree takes on one thread; the clusters' head start
-_TIGHT, _LOOSE = 0.01, 0.03  # the LP tree closes the first gap fast, and the second hardly at all
-_MOST_TURN = 4.0  # seconds for the clusters, for each second of the LP tree
 _STRIDE, _LAST_GAP = 0.6, 0.025  # the share of a gap that is aimed at, and a gap that goes whole
 _LONG = 10.0  # seconds
 
@@ -44,7 +42,7 @@ class Proof:
     """Every rank builds it, and the leader calls ``run``."""
 
     def __init__(self, problem: Problem, pool: WorkerPool, monitor: SolveMonitor) -> None:
-        self._problem, self._processors, self._monitor = problem, pool.processors, monitor
+        self._problem, self._monitor = problem, monitor
         sample = (
             None if problem.objective.hubs_lost else all_scenarios(problem.hazards, _FEW_SCENARIOS)
         )
@@ -63,7 +61,8 @@ class Proof:
         self._outside = math.inf  # bounds the designs of that many hubs that the clusters leave out
         self._by_count = self._floors()  # a bound for each number of hubs
         self._done: set[int] = set()  # the numbers that the clusters have been through
-        self._head_start = 0.0  # seconds that the clusters get once they look the quicker
+        self._pace: Pace
+        self._left = 1.0  # the share of the designs in the clusters that is still open
         self._turn_ended = 0.0
         self._warned = monitor.limits.time_limit is not None
         self._costing = ExactCosting(problem, pool)
@@ -71,21 +70,17 @@ class Proof:
         self._tree = Tree(self._relaxation, self._swaps, monitor, self._after_round)
 
     def run(self) -> Outcome:
-        problem, monitor, swaps = self._problem, self._monitor, self._swaps
-        flows = np.count_nonzero(problem.network.flows)
-        lp_seconds = (
-            _LP_SECONDS_PER_FLOW * flows / (self._processors.size * self._processors.threads)
-        )
-        self._head_start = min(lp_seconds, monitor.remaining / 2)
+        monitor, swaps = self._monitor, self._swaps
         monitor.report(bound=self._relaxation.floor)
-        self._warn_if_long(0.0 if self._are_quick(self._stage.counts) else lp_seconds / 2)
-
-        monitor.stage = "swapping hubs"
+        monitor.stage, began = "swapping hubs", monitor.seconds
         swaps.start()
         swaps.improve()
         if self._stage.is_settled:
             monitor.report(bound=swaps.value)
-        self._use_head_start()
+        self._pace = Pace(monitor.seconds - began)
+        if not self._proven() and self._are_quick(self._open_counts()):
+            self._pace.favour_clusters()
+            self._search_clusters()
         status: Status = "optimal" if self._proven() else self._search_tree()
         if status == "feasible":
             _log.warning(
@@ -109,24 +104,23 @@ class Proof:
         return "optimal" if self._proven() else status
 
     def _after_round(self) -> bool:
-        """Once the tree has branched, the wider its gap, the longer the clusters' turn."""
-        tree, monitor = self._tree, self._monitor
-        self._warn_if_long(monitor.seconds)
+        """The clusters get their turn: at the root only if they look quick."""
+        tree, monitor, pace = self._tree, self._monitor, self._pace
+        pace.lp_worked(monitor.seconds - self._turn_ended, tree.cutoff - tree.bound, tree.is_spread)
         self._swaps.improve()
         if self._stage.fewest < self._stage.most and not self._proven():
             self._by_count = np.maximum(self._by_count, tree.bounds_by_count())
             monitor.report(bound=self._bound())
-            if tree.is_spread:
-                self._use_head_start()
-        if tree.is_spread and not self._proven():
-            avoidable = self._swaps.value - self._relaxation.unavoidable
-            gap = (tree.cutoff - tree.bound) / avoidable if avoidable > 0 else math.inf
-            turn = float(np.interp(gap, [_TIGHT, _LOOSE], [0.0, _MOST_TURN]))
-            if self._problem.is_capacitated and isinstance(self._relaxation, BackupBound):
-                turn = 2 * _MOST_TURN  # one set of prices for all outages closes no gap
-            seconds = turn * (monitor.seconds - self._turn_ended)
-            if seconds > 0.01 or not seconds:
-                self._search_clusters(seconds)
+        self._turn_ended = monitor.seconds
+        if not self._proven() and (tree.is_spread or self._searched):
+            if self._are_quick(self._open_counts()):
+                pace.favour_clusters()
+            # One set of prices for all outages closes no gap.
+            priced = self._problem.is_capacitated and isinstance(self._relaxation, BackupBound)
+            work = self._work_left(self._designs_left)
+            pace.share_out(work, monitor.remaining, priced and tree.is_spread)
+            self._search_clusters()
+        self._warn_if_long()
         return self._proven()
 
     def _floors(self) -> Floats:
@@ -154,10 +148,16 @@ class Proof:
                 return False
         return True
 
-    def _use_head_start(self) -> None:
-        if self._head_start and self._are_quick(self._open_counts()):
-            seconds, self._head_start = self._head_start, 0.0
-            self._search_clusters(seconds)
+    def _work_left(self, designs_left: Callable[[int], FirstStage]) -> float:
+        """What the clusters can do, and have yet to."""
+        searched = self._searched
+        return sum(
+            self._left * cluster_tree.work(searched)
+            if searched and searched.most == count
+            else cluster_tree.work(designs_left(count))
+            for count in self._open_counts()
+            if cluster_tree.fits(self._problem, count)
+        )
 
     def _ruled_out(self, count: int) -> Design:
         return self._tree.ruled_out(count) if self._tree.nodes else ()
@@ -165,12 +165,11 @@ class Proof:
     def _designs_left(self, count: int) -> FirstStage:
         return self._stage.narrowed(count, self._ruled_out(count))
 
-    def _search_clusters(self, seconds: float) -> None:
+    def _search_clusters(self) -> None:
         designs_left = cache(self._designs_left)  # the LP tree stands still meanwhile
         monitor, stage = self._monitor, self._monitor.stage
-        deadline = monitor.seconds + seconds
-        while seconds and not (self._proven() or monitor.stopped() or monitor.seconds > deadline):
-            if (count := self._next_count()) is None:
+        while not (self._proven() or monitor.stopped()) and (count := self._next_count()):
+            if not self._pace.clusters_are_due(self._work_left(designs_left), monitor.remaining):
                 break
             monitor.stage = "searching clusters"
             bound, done = self._step(designs_left(count))
@@ -180,7 +179,7 @@ class Proof:
             if bound >= self._tree.cutoff:
                 self._tree.settle(count, bound)
             monitor.report(bound=self._bound())
-            self._warn_if_long(monitor.seconds)
+            self._warn_if_long()
         monitor.stage, self._turn_ended = stage, monitor.seconds
 
     def _next_count(self) -> int | None:
@@ -197,12 +196,15 @@ class Proof:
         if stage.is_settled:
             self._swaps.offer(stage.cheapest)
             return min(self._swaps.cost(stage.cheapest).value, self._tree.closed_at), True
-        before, clusters = self._searched, self._clusters
+        before, clusters, began = self._searched, self._clusters, self._monitor.seconds
         fewer = before and len(stage.candidates) < 0.7 * len(before.candidates)
         if not before or before.most != stage.most or fewer:
             clusters.start(stage, self._aim(stage))
-            self._searched, self._outside = stage, self._tree.closed_at
+            self._searched, self._outside, self._left = stage, self._tree.closed_at, 1.0
         self._clusters.step(self._swaps, self._relaxation.unavoidable)
+        done, self._left = self._left - clusters.share_left, clusters.share_left
+        work = cluster_tree.work(self._searched or stage)
+        self._pace.clusters_worked(self._monitor.seconds - began, done * work)
         if clusters.is_done:
             self._searched = None
         return min(clusters.bound, self._outside), clusters.is_done and clusters.aim == math.inf
@@ -219,8 +221,8 @@ class Proof:
             return math.inf
         return float(bound + _STRIDE * (cutoff - bound))
 
-    def _warn_if_long(self, seconds: float) -> None:
-        if seconds > _LONG and not self._warned:
+    def _warn_if_long(self) -> None:
+        if self._monitor.seconds > _LONG and not self._warned:
             self._warned = True
             _log.info(
                 "The proof may take long. Ctrl-C stops it and returns the best hubs so far with a "

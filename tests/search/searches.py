@@ -3,6 +3,7 @@
 A new search needs a line in SEARCHES. ``run`` gives its answer in the enumeration's terms.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from reliable_hub_mpisppy.problem.objective import Terms
 from reliable_hub_mpisppy.problem.sampling import SAMPLERS, Stream, draws
 from reliable_hub_mpisppy.runtime.bounds import InvalidBound
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
-from reliable_hub_mpisppy.search import proof
+from reliable_hub_mpisppy.search import pace, proof
 from reliable_hub_mpisppy.search.bounds import backup_rows, staged_cuts
 from reliable_hub_mpisppy.search.branching import cluster_tree
 from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
@@ -37,7 +38,7 @@ def _as_it_is(patch):
 
 
 def _clusters(patch):
-    patch.setattr(proof, "_LP_SECONDS_PER_FLOW", 1e6)
+    patch.setattr(pace.Pace, "clusters_are_due", lambda *_: True)
 
 
 def _node_by_node(patch):
@@ -56,8 +57,9 @@ def _few_tables(patch):
 def _lp(patch):
     """On exact cuts if the scenarios are listed, and else on the backup bound."""
     patch.setattr(proof, "_FEW_SCENARIOS", 1)
-    patch.setattr(proof, "_LP_SECONDS_PER_FLOW", 0.0)
-    patch.setattr(proof, "_MOST_TURN", 0.0)
+    patch.setattr(pace.Pace, "cluster_forecast", lambda *_: math.inf)
+    patch.setattr(pace, "_TRIAL", 0.0)
+    patch.setattr(pace, "_MOST_TURN", 0.0)
 
 
 def _backups(patch):
@@ -80,13 +82,13 @@ def _turns(patch, length=4.0):
     _lp(patch)
     _node_by_node(patch)
     patch.setattr(SolveMonitor, "seconds", property(lambda monitor: float(monitor.iterations)))
-    patch.setattr(proof, "_MOST_TURN", length)
+    patch.setattr(pace, "_LEAST_TURN", length)
+    patch.setattr(pace, "_MOST_TURN", length)
 
 
 def _handover(patch):
     """The clusters finish what the LP has left after its root."""
     _turns(patch, 1e9)
-    patch.setattr(proof, "_TIGHT", 0.0)
 
 
 def _strides(patch):

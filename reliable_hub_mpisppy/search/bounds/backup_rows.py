@@ -22,7 +22,7 @@ from .relaxation import Cuts
 from .strikes import StrikeList
 from .zoning import Zoning
 
-PARTS = 50  # and the first zones. More would save a few rounds, and slow every LP
+PARTS = 30  # and the first zones. More would save a few rounds, and slow every LP
 _FINER = 2.0  # times as many zones, at each step
 _NEARLY_ALL = 0.6  # with more zones for each node, single nodes are quicker
 _LEAST_ROOM, _NUDGE = 1e-10, 1e-8

@@ -58,6 +58,12 @@ class Clusters:
         """The hubs of a search node whose clusters are single nodes."""
         return tuple(sorted(self._nodes[slots].tolist()))
 
+    def designs_in(self, slots: Ints) -> float:
+        """How many designs these search nodes stand for. Hubs in one cluster are side by side."""
+        earlier = np.tril(slots[:, :, None] == slots[:, None, :], -1).sum(axis=2)
+        ways = ((self._stop - self._start)[slots] - earlier) / (earlier + 1)
+        return float(ways.prod(axis=1).sum())
+
     def _upwards(self, of_singles: Any, combine: Any) -> Any:
         """A value for every cluster, from those of its halves."""
         values = list(of_singles)

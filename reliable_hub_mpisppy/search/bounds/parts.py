@@ -9,7 +9,7 @@ from .relaxation import Cuts
 from .zoning import Zoning
 
 _EDGES = (2.0, 1 / 3)  # between the tiers, in multiples of the mean flow
-_FEWEST_FLOWS = 2000  # with fewer, a round of cuts takes no longer than an LP
+_FEWEST_FLOWS = 5000  # with fewer, a round of cuts takes no longer than an LP
 _LONGEST_PERIOD = 8
 _FEWER = 0.3  # times as many parts in a tier of smaller flows
 

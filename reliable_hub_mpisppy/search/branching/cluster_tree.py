@@ -58,6 +58,14 @@ class ClusterTree:
     def is_done(self) -> bool:
         return not any(len(stack.slots) for stack in self._stacks)
 
+    @property
+    def share_left(self) -> float:
+        """Of this search's designs. It falls at a fairly even pace."""
+        slots = np.concatenate([stack.slots for stack in self._stacks])
+        return self._clusters.designs_in(slots) / self._clusters.designs_in(
+            self._clusters.root[None]
+        )
+
     def start(self, stage: FirstStage, aim: float = math.inf) -> None:
         """Begin a search of these designs, which have one number of hubs.
 
