@@ -16,12 +16,15 @@ from ..swaps import SwapSearch
 from .master import Master, Plane
 from .node import Node
 
-# A round of cuts costs far more than an LP, so branch early: cut again only while the last round
-# was violated by this many times the node's gap. Large networks cut at only some of the nodes.
+# A round of cuts costs more than an LP, so branch early: cut again only while the last round was
+# violated by this many times the node's gap. Large networks cut at only some of the nodes.
 _ROOT_PROGRESS = 0.5
 _NODE_PROGRESS = 3.0
 _FLOWS_PER_NODE, _MOST_NODES = 1000, 3  # from one round of cuts to the next
-_STEP, _TINY, _ROOT_RISE, _SLOW = 0.5, 0.02, 0.1, 1.0
+_STEP = 0.5  # at the root: the share of the way to the LP's solution at which cuts are made
+_TRACE = 0.04  # a z below this is dropped from that point, once the LP has it at 0
+_ROOT_RISE = 0.1  # of the gap: a round that raises the bound by less is slow
+_PATIENCE, _MOST_SKIPS = 20, 10  # each 20 nodes without a better design, round at one node fewer
 _MORE_HUBS = 2  # than the incumbent has, in a rounded design; many take long to cost
 
 
@@ -58,7 +61,7 @@ class Tree:
         self._settled = np.full(self._stage.most + 1, -math.inf)
         self._separated: set[int] = set()  # the points at which cuts have been made
         self.master: Master
-        self.nodes = 0
+        self.nodes = self._improved_at = 0
         self._nodes_per_round = min(
             1 + len(self._problem.network) ** 2 // _FLOWS_PER_NODE, _MOST_NODES
         )
@@ -164,7 +167,7 @@ class Tree:
                 node.lower, node.upper = node.lower[node.upper], node.upper[node.upper]
             point = _towards(point, master.z, step)
             violation, gap = self._cut(point), self.cutoff - node.bound
-            slow = node.bound - before < _ROOT_RISE * gap and violation < _SLOW * gap
+            slow = node.bound - before < _ROOT_RISE * gap and violation < gap
             if (slow or violation <= _ROOT_PROGRESS * step * gap) and not self._relaxation.refine():
                 if slow or step == 1:
                     return True
@@ -194,12 +197,18 @@ class Tree:
             if node.bound < self.cutoff:
                 master.prune()
                 if not master.recall(0.05 * (self.cutoff - node.bound)):
-                    if self._swaps.offer(self._rounded()):
-                        self._swaps.improve()
+                    self._try_rounding()
                     if self._is_open(node):
                         return True
         self._current = math.inf
         return False
+
+    def _try_rounding(self) -> None:
+        """Costing a design can take longer than the node did, and seldom pays late on."""
+        skips = min((self.nodes - self._improved_at) // _PATIENCE, _MOST_SKIPS)
+        if self.nodes % (1 + skips) == 0 and self._swaps.offer(self._rounded()):
+            self._improved_at = self.nodes
+            self._swaps.improve()
 
     def _is_open(self, node: Node) -> bool:
         """False, with the node's bound on record, if it needs no more work."""
@@ -279,6 +288,6 @@ class Tree:
 
 def _towards(start: Floats, end: Floats, step: float) -> Floats:
     """A point that far along. Small traces of ``start`` go, as each would slow the cuts."""
-    start = np.where((start < _TINY / (1 - _STEP)) & (end == 0), 0.0, start)
+    start = np.where((start < _TRACE) & (end == 0), 0.0, start)
     point = step * end + (1 - step) * start
-    return np.minimum(point * end.sum() / point.sum(), 1.0)
+    return np.minimum(point * end.sum() / (point.sum() or 1.0), 1.0)
