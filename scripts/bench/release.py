@@ -18,16 +18,31 @@ from reliable_hub_mpisppy import InputError
 from reliable_hub_mpisppy.options.declared import Given
 
 from . import exact, lshaped
+from .cases import case, path
 from .runs import Run, agree, arguments, seconds, table, times
 
 COMMIT = "dff5c17"
 ROOT = Path(__file__).resolve().parents[2]
 _FEWEST_TURNS, _SECONDS_FOR_A_CASE = 3, 4.0
+_LONG, _LIMIT = 30.0, 600.0  # seconds: a turn that is not repeated, and the most for a solve
 
 
 def cases() -> dict[str, Given]:
     """Options of ``solve`` by title. Any case that the release can solve may be added."""
     return exact.cases() | lshaped.cases()
+
+
+def large_cases() -> dict[str, Given]:
+    uneven = str(path("failures/ap100_uneven.csv"))
+    listed = {
+        "`exact`, AP200, 5 hubs": case("ap200.txt", 5, failure=0.1),
+        "`exact`, AP200, 7 hubs": case("ap200.txt", 7, failure=0.1),
+        "`exact`, AP100, 10 hubs, failure 0.3": case("ap100.txt", 10, failure=0.3),
+        "`exact`, AP100, 10 hubs, uneven probabilities": case("ap100.txt", 10, nodes=uneven),
+        "`exact`, USA423, 5 hubs": case("usa423.txt", 5, failure=0.1),
+        "`lshaped`, AP100, 5 hubs, 100 draws": case("ap100.txt", 5, failure=0.1, num_scens=100),
+    }
+    return {title: given | {"time_limit": _LIMIT} for title, given in listed.items()}
 
 
 class _Solver(NamedTuple):
@@ -44,17 +59,23 @@ class _Solver(NamedTuple):
 
 
 def measure() -> list[str]:
-    listed = cases()
     with _solver(unpacked()) as old, _solver(ROOT) as new:
         for solver in (old, new):
-            solver.solve(next(iter(listed.values())))  # loads the kernels, or compiles them
-        timed = {title: _timed(given, old, new) for title, given in listed.items()}
-    rows = [[title, seconds(a), seconds(b), times(ratio)] for title, (a, b, ratio) in timed.items()]
-    mean = statistics.geometric_mean(ratio for _, _, ratio in timed.values())
+            solver.solve(next(iter(cases().values())))  # loads the kernels, or compiles them
+        return [*_table(large_cases(), old, new), "", *_table(cases(), old, new)]
+
+
+def _table(listed: dict[str, Given], old: _Solver, new: _Solver) -> list[str]:
+    timed = {title: _timed(given, old, new) for title, given in listed.items()}
+    rows = [
+        [title, seconds(a) + " (stopped)" * (a >= _LIMIT), seconds(b), times(gain)]
+        for title, (a, b, gain) in timed.items()
+    ]
+    mean = statistics.geometric_mean(gain for _, _, gain in timed.values())
     return [
-        *table(["case", f"`{COMMIT}`", "this version", "ratio"], rows),
+        *table(["case", f"`{COMMIT}`", "this version", "speed-up"], rows),
         "",
-        f"The geometric mean of the ratios is {times(mean)}.",
+        f"The geometric mean of these speed-ups is {times(mean)}.",
     ]
 
 
@@ -67,9 +88,14 @@ def _timed(given: Given, old: _Solver, new: _Solver) -> tuple[float, float, floa
         runs = {solver: solver.solve(given) for solver in order}
         if any(run["status"] == "interrupted" for run in runs.values()):
             raise KeyboardInterrupt
-        agree(runs[old]["objective"], runs[new]["objective"])
+        best = runs[new]["objective"]
+        if runs[old]["status"] == "optimal":
+            agree(runs[old]["objective"], best)
+        agree(best, max(best, runs[old]["lower_bound"]), min(best, runs[old]["objective"]))
         before, now = runs[old]["seconds"], runs[new]["seconds"]
-        turns.append((before, now, now / before))
+        turns.append((before, now, before / now))
+        if before > _LONG:
+            break
     before, now, ratio = map(statistics.median, zip(*turns, strict=True))
     return before, now, ratio
 

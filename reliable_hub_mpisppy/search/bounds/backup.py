@@ -8,9 +8,10 @@ from ...problem import Design, Problem
 from ...problem.arrays import Floats, Ints
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
-from ..layouts import RoutedFlows, Tolls
+from ..layouts import RoutedFlows
 from .backup_rows import BackupRows
 from .levels import Shares, shares_of_mean, shares_of_tail
+from .losses import LossCuts
 from .relaxation import Cuts, any_of, least_opening, least_shortage
 from .strikes import StrikeList
 
@@ -64,7 +65,10 @@ class BackupBound:
             self._rare *= backups.dearest / backups.cap
 
         self.threshold_share = np.zeros(backups.parts.count)
-        self.sums = np.ones((int(problem.is_capacitated), backups.parts.count), dtype=np.bool_)
+        self._losses = LossCuts(problem, self._flows, pool, monitor) if worst == 1 else None
+        self.sums = np.ones(
+            (int(problem.is_capacitated or worst == 1), backups.parts.count), dtype=np.bool_
+        )
         if problem.is_capacitated:
             self.unavoidable += (
                 (1 - worst) * self._weight * _expected_shortage(problem, self._flows)
@@ -85,6 +89,8 @@ class BackupBound:
         self._use(kinds[0], q)
 
     def refine(self) -> bool:
+        if self._losses:
+            self._losses.rows.refine()
         return self._backups.refine()
 
     def _use(self, kind: SharesOf, q: float) -> None:
@@ -101,24 +107,33 @@ class BackupBound:
         return 0.0 if cuts is None else float(cuts.constant.sum() - cuts.slope.sum())
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
-        cuts, problem = self._cuts(z, live), self._problem
-        if cuts is None or not problem.is_capacitated:
-            return cuts
+        cuts = self._cuts(z, live)
+        if cuts and self._losses and len(lost := self._losses.dearest(z, live)):
+            loss = self._losses.cuts(z, live, lost)
+            cuts = loss and cuts.followed_by(self._on_the_sum(loss))
+        if cuts and self._problem.is_capacitated:
+            priced = self._priced(z, live)
+            cuts = priced and cuts.followed_by(priced)
+        return cuts
+
+    def _priced(self, z: Floats, live: Ints) -> Cuts | None:
+        """One set of prices for all outages: a hub takes over as much from others as it loses."""
         from .pricing import prices_at
 
-        # One set of prices for all outages: a hub takes over as much from others as it loses.
         available = self._available[live]
-        tolls = prices_at(problem, live, z * available)
+        tolls = prices_at(self._problem, live, z * available)
         tolls = tolls._replace(prices=np.minimum(tolls.prices, self._backups.cap))
-        if (priced := self._cuts(z, live, tolls)) is None:
-            return None
-        slope = priced.slope.sum(axis=0, keepdims=True)
-        slope += self._weight * tolls.prices * available * problem.room[live]
-        joint = np.array([self._backups.parts.count])
-        return cuts.followed_by(Cuts(priced.constant.sum(keepdims=True), slope, joint))
+        cuts = self._backups.cuts(z, live, [0], tolls)
+        return cuts and self._on_the_sum(cuts, tolls.prices * available * self._problem.room[live])
 
-    def _cuts(self, z: Floats, live: Ints, tolls: Tolls | None = None) -> Cuts | None:
-        cuts = self._backups.cuts(z, live, self._backups.parts.due(), tolls)
+    def _on_the_sum(self, cuts: Cuts, rebate: Floats | float = 0.0) -> Cuts:
+        """One cut on all parts together, less a ``rebate`` for each open hub."""
+        constant = cuts.constant.sum(keepdims=True) - self._in_floor.sum()
+        slope = cuts.slope.sum(axis=0, keepdims=True) + rebate
+        return Cuts(self._weight * constant, self._weight * slope, np.array([len(self._in_floor)]))
+
+    def _cuts(self, z: Floats, live: Ints) -> Cuts | None:
+        cuts = self._backups.cuts(z, live, self._backups.parts.due())
         return cuts and cuts.above(self._in_floor, self._weight)
 
 

@@ -59,7 +59,7 @@ class Parts:
 
     def summed(self, rows: Floats, tiers: list[int], origins: Ints, candidates: int) -> Cuts:
         """A cut for each part of these tiers, from the kernels' rows for every tier and origin."""
-        parts, place = np.unique(self.part[np.ix_(tiers, origins)].ravel(), return_inverse=True)
+        parts, place = np.unique(self.part[tiers][:, origins].ravel(), return_inverse=True)
         sums = np.zeros((len(parts), rows.shape[1]))
         np.add.at(sums, place, rows)
         return Cuts(sums[:, -1], sums[:, :candidates], parts)

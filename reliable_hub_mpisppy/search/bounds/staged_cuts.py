@@ -19,8 +19,8 @@ _FEWEST_NODES = 40  # below that, the exact cuts are quick enough
 class StagedCuts(SampleCuts):
     """The cuts with backups, and once those are refined the exact ones too, on the same parts.
 
-    The former know only how often each node is down in the sample. They take a fraction of the time,
-    and are the stronger ones where z is far from a design.
+    The former know only how often each node is down in the sample. They take a fraction of the
+    time, and are the stronger ones where z is far from a design.
     """
 
     def __init__(

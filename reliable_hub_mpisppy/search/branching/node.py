@@ -34,7 +34,7 @@ class Node:
         return self.upper if np.count_nonzero(self.upper) == self.counts[0] else None
 
     def children(self, z: Floats) -> list[Node]:
-        """Split by the number of hubs first, as bounds depend on it; then on the largest fraction."""
+        """Split by the number of hubs, as bounds depend on it; then on the largest fraction."""
         counts = self.counts
         if len(counts) > 1:
             nearest = sorted(counts, key=lambda count: abs(count - z.sum()))
