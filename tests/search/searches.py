@@ -18,7 +18,7 @@ from reliable_hub_mpisppy.problem.sampling import SAMPLERS, Stream, draws
 from reliable_hub_mpisppy.runtime.bounds import InvalidBound
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.search import pace, proof
-from reliable_hub_mpisppy.search.bounds import backup_rows, staged_cuts
+from reliable_hub_mpisppy.search.bounds import backup_rows, parts, staged_cuts, strikes
 from reliable_hub_mpisppy.search.branching import cluster_tree
 from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
 from reliable_hub_mpisppy.search.branching.tree import Tree
@@ -67,13 +67,20 @@ def _backups(patch):
     patch.setattr(proof, "all_scenarios", lambda *_: None)
 
 
+def coarse(patch, zones=2):
+    """What only large problems get: zones, tiers of flows, and strikes that are left open."""
+    patch.setattr(backup_rows, "PARTS", zones)
+    patch.setattr(parts, "_FEWEST_FLOWS", 0)
+    patch.setattr(strikes, "_MOST_STRIKES", 4)
+
+
 def _zones(patch):
     _backups(patch)
-    patch.setattr(backup_rows, "PARTS", 2)
+    coarse(patch)
 
 
 def _staged(patch):
-    patch.setattr(backup_rows, "PARTS", 2)
+    coarse(patch)
     patch.setattr(staged_cuts, "_FEWEST_NODES", 0)
 
 
@@ -202,6 +209,14 @@ def before_cuts(relaxation, case, designs):
     above = np.array([truth.fixed_cost(case, design) - least for design in designs])
     surcharge = relaxation.surcharge[[len(design) for design in designs]]
     return relaxation.floor + surcharge + (weight + mean_weight) * above
+
+
+def by_cuts(relaxation, cuts, points):
+    """For each row of ``points``, the least sum of the thetas that the cuts allow."""
+    count = len(relaxation.threshold_share)
+    theta = np.zeros((count + len(relaxation.sums), len(points)))
+    np.maximum.at(theta, cuts.part, cuts.constant[:, None] - cuts.slope @ points.T)
+    return np.vstack([theta[:count].sum(axis=0), theta[count:]]).max(axis=0)
 
 
 def outcomes(search, case):

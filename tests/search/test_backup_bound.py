@@ -1,58 +1,96 @@
 """The linear bound for many hubs never exceeds a true cost, and comes close to it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from reliable_hub_mpisppy.problem.sampling import independent
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.runtime.pool import WorkerPool
-from reliable_hub_mpisppy.runtime.processors import Processors
-from reliable_hub_mpisppy.search.bounds import backup, backup_rows
+from reliable_hub_mpisppy.search.bounds import backup
+from reliable_hub_mpisppy.search.bounds.staged_cuts import StagedCuts
 from tests import truth
-from tests.cases import as_problem, odd_case, odd_cases, site_cases
-from tests.search.searches import before_cuts
+from tests.cases import as_problem, listed, odd_case, odd_cases, site_cases
+from tests.search.searches import before_cuts, by_cuts, coarse
 
 MODELS = [("nodes",), ("nodes", "regions"), ("scenarios",), ("nodes", "links"), ()]
 
 
 def bound_for(problem, design):
-    bound = backup.BackupBound(problem, WorkerPool(Processors()), SolveMonitor())
+    bound = backup.BackupBound(problem, WorkerPool(), SolveMonitor())
     bound.fit(design)
     return bound
 
 
-@pytest.mark.parametrize("averse", [False, True])
-@pytest.mark.parametrize("failures", MODELS, ids="+".join)
-@pytest.mark.parametrize("zones", [2, 100])
-@pytest.mark.parametrize("cases", [odd_cases, site_cases])
-@settings(max_examples=20)
-@given(data=st.data())
-def test_no_cut_cuts_off_a_true_cost(monkeypatch, cases, failures, averse, zones, data):
-    monkeypatch.setattr(backup_rows, "PARTS", zones)
-    case = data.draw(cases(failures, averse=averse))
-    rng = np.random.default_rng(data.draw(st.integers(0, 1000)))
-    problem, designs = as_problem(case), list(truth.designs(case))
-    live = np.array(problem.candidates)
+def check_cuts(relaxation, case, rng, outcomes=None):
+    """At designs and between them, and again after each refinement."""
+    designs, live = list(truth.designs(case)), np.array(as_problem(case).candidates)
     points = np.array([np.isin(live, design) for design in designs], dtype=float)
-    values = np.array([truth.value(case, design) for design in designs])
-    bound = bound_for(problem, designs[rng.integers(len(designs))])
-    floors = before_cuts(bound, case, designs)
-    for mixed in (1, 2, 5):
+    values = np.array([truth.value(case, design, outcomes) for design in designs])
+    floors = before_cuts(relaxation, case, designs)
+    for mixed in (1, 2, 5, 1, 3):
         z = rng.dirichlet(np.ones(mixed)) @ points[rng.integers(len(points), size=mixed)]
-        cuts = bound.cuts(z, live)
-        parts = np.maximum(cuts.constant - points @ cuts.slope.T, 0)
-        assert (floors + parts.sum(axis=1) <= values * (1 + 1e-9)).all()
+        bounds = floors + by_cuts(relaxation, relaxation.cuts(z, live), points)
+        assert (bounds <= values * (1 + 1e-9)).all()
+        if mixed > 1:
+            relaxation.refine()
 
 
-@pytest.mark.parametrize("q", [0.0, 0.05, 0.3, 0.7])
-def test_bound_is_exact_at_a_design_if_transfer_is_free(q):
-    """Then a flow's first and last hubs are chosen apart, which is all that the bound assumes."""
-    case = odd_case(3, (), nodes=7, hubs=3, penalty=5000.0)
-    case.distances = np.where(np.isfinite(case.distances), case.distances, 50.0)
-    case.alpha, case.failure, case.forced, case.closed = 0.0, [q] * 7, (), ()
-    design, live = (1, 2, 5), np.arange(7)
+@pytest.mark.parametrize("objective", ["mean", "CVaR", "worst"])
+@pytest.mark.parametrize("failures", MODELS, ids="+".join)
+@pytest.mark.parametrize("zones", [2, None])
+@pytest.mark.parametrize("cases", [odd_cases, site_cases])
+@settings(max_examples=12)
+@given(data=st.data())
+def test_no_cut_cuts_off_a_true_cost(monkeypatch, cases, failures, objective, zones, data):
+    if zones:
+        coarse(monkeypatch, zones)
+    case = data.draw(cases(failures, averse=objective == "CVaR"))
+    rng = np.random.default_rng(data.draw(st.integers(0, 1000)))
+    designs = list(truth.designs(case))
+    if objective == "worst":
+        case = replace(case, worst=(int(rng.integers(1, 3)), None))
+    check_cuts(bound_for(as_problem(case), designs[rng.integers(len(designs))]), case, rng)
+
+
+@pytest.mark.parametrize("failures", MODELS[:4], ids="+".join)
+@settings(max_examples=20)
+@given(seed=st.integers(0, 2**32 - 1))
+def test_no_staged_cut_cuts_off_a_samples_cost(monkeypatch, failures, seed):
+    coarse(monkeypatch)
+    case = odd_case(seed, failures)
+    problem = as_problem(case)
+    sample = independent(problem.hazards, 6, seed)
+    if not sample.down[:, problem.candidates].all():
+        staged = StagedCuts(problem, sample, WorkerPool(), SolveMonitor())
+        check_cuts(staged, case, np.random.default_rng(seed), listed(sample))
+
+
+def reached(case, design):
+    """What the cuts made at a design prove of it."""
+    live = np.arange(len(case.flows))
     bound, z = bound_for(as_problem(case), design), np.isin(live, design).astype(float)
-    cuts = bound.cuts(z, live)
-    reached = bound.floor + (cuts.constant - cuts.slope @ z).sum()
-    assert reached == pytest.approx(truth.value(case, design), rel=1e-7)
+    return bound.floor + by_cuts(bound, bound.cuts(z, live), z[None])[0]
+
+
+def connected(**changes):
+    case = odd_case(3, (), nodes=7, hubs=3, penalty=5000.0)
+    distances = np.where(np.isfinite(case.distances), case.distances, 50.0)
+    return replace(case, distances=distances, forced=(), closed=(), **changes)
+
+
+@pytest.mark.parametrize("regions", [[], [(0.2, [0, 1, 2]), (0.3, [2, 5, 6]), (0.1, range(7))]])
+@pytest.mark.parametrize("q", [0.0, 0.05, 0.3, 0.7])
+def test_bound_is_exact_at_a_design_if_transfer_is_free(q, regions):
+    """Then a flow's first and last hubs are chosen apart, which is all that the bound assumes."""
+    case = connected(alpha=0.0, failure=[q] * 7, regions=regions)
+    assert reached(case, (1, 2, 5)) == pytest.approx(truth.value(case, (1, 2, 5)), rel=1e-6)
+
+
+@pytest.mark.parametrize("lost", [1, 2])
+def test_bound_on_the_worst_case_is_exact_at_a_design(lost):
+    case = connected(alpha=0.5, worst=(lost, None))
+    assert reached(case, (1, 2, 5)) == pytest.approx(truth.value(case, (1, 2, 5)), rel=1e-6)

@@ -16,7 +16,7 @@ from reliable_hub_mpisppy.search.costing.capacitated import Capacitated
 from reliable_hub_mpisppy.search.costing.exact import ExactCosting
 from tests import truth
 from tests.cases import as_problem, capacity_case, indices, listed, names, odd_case, with_capacities
-from tests.search.searches import no_heuristics
+from tests.search.searches import by_cuts, no_heuristics
 from tests.sppy.checking import outcomes_of
 
 seeds = st.integers(0, 2**32 - 1)
@@ -87,11 +87,8 @@ def test_a_quick_bound_is_never_above_the_cost(seed, factor):
 
 def least_by(relaxation, cuts, live, design):
     """What the cuts say of a design without CVaR, above the floor and the fixed costs."""
-    theta = np.zeros(len(relaxation.threshold_share) + len(relaxation.sums))
-    np.maximum.at(theta, cuts.part, cuts.constant - cuts.slope @ np.isin(live, design))
-    if len(relaxation.sums):
-        return max(theta[-1], theta[:-1].sum()) + relaxation.surcharge[len(design)]
-    return theta.sum()
+    point = np.isin(live, design)[None]
+    return by_cuts(relaxation, cuts, point)[0] + relaxation.surcharge[len(design)]
 
 
 @pytest.mark.parametrize("kind", ["origin", "scenario", "single", 2, "backups", "zones"])

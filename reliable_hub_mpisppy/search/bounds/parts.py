@@ -55,7 +55,7 @@ class Parts:
     def total(self, unit_cost: Floats) -> Floats:
         """What each part's flows cost."""
         by_origin = [(flows * unit_cost).sum(axis=1) for flows in self.tiers]
-        return np.bincount(self.part.ravel(), np.concatenate(by_origin), self.count)
+        return np.bincount(self.part.ravel(), np.concatenate(by_origin), self.count).astype(float)
 
     def summed(self, rows: Floats, tiers: list[int], origins: Ints, candidates: int) -> Cuts:
         """A cut for each part of these tiers, from the kernels' rows for every tier and origin."""
