@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api import Result, compare, evaluate, solve
+    from .api import Result, compare, evaluate, solve, sweep
     from .problem import (
         Bernoulli,
         FailureModel,
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         WorstCase,
     )
     from .readers import read_limits, read_network, read_regions, read_scenarios, read_sites
+    from .runtime.progress import Progress
 
 __all__ = [
     "Bernoulli",
@@ -38,6 +39,7 @@ __all__ = [
     "Network",
     "NodeSets",
     "Problem",
+    "Progress",
     "Regions",
     "Result",
     "Scenarios",
@@ -53,6 +55,7 @@ __all__ = [
     "read_scenarios",
     "read_sites",
     "solve",
+    "sweep",
 ]
 
 

@@ -1,11 +1,12 @@
-"""The Python interface: ``solve``, ``evaluate``, ``compare`` and their ``Result``."""
+"""The Python interface: ``solve``, ``evaluate``, ``compare``, ``sweep`` and their ``Result``."""
 
 from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Never
 
@@ -15,26 +16,35 @@ from .analysis.report import Report, report_settings
 from .analysis.routing import Route, RouteWithMode
 from .methods import comparison, solving
 from .methods.comparison import Failure
-from .methods.ignored import warn_of_ignored
+from .methods.ignored import warn_of_ignored, warn_of_start
 from .methods.settings import Settings, with_method
+from .options.declared import settings_from
+from .options.loading import with_start
 from .problem import InputError, Problem, Solution
 from .problem.checks import suggestion
 from .problem.network import Names
 from .problem.sites.demands import broken_by
-from .problem.sites.hub_count import count_text
+from .problem.sites.hub_count import HubCount, count_text
 from .readers.stored_result import named_design
 from .reports import folder
-from .reports.files import RESULT_FILES, OutputFolder
+from .reports.files import RESULT_FILES, SWEEP_FILES, OutputFolder
 from .reports.shortfall import warn_of_shortfall
 from .reports.summary import summary
+from .reports.sweep import SWEPT
 from .reports.unserved import warn_of_unserved
 from .runtime.processors import Processors
+from .runtime.progress import Progress, listener_for
 from .search.costing.verdict import TooLarge
+from .sweeps.rows import changed_to, planned
+from .sweeps.running import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FOR_REPORTS = ("seed", "confidence")  # whatever the method, a result's EVPI may use these
+
+Hubs = Names | Solution | os.PathLike[str]  # by name, or those of a result or a result.json
+Callback = Callable[[Progress], object]
 
 _log = logging.getLogger(__name__)
 
@@ -85,13 +95,17 @@ def solve(
     solver_name: str = Settings.solver_name,
     default_rho: float | None = None,
     threads: int | None = None,
+    start: Hubs | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Callback | None = None,
     evpi: bool = False,
     extra_time: float | None = None,
     **unknown: Never,
 ) -> Result:
     """Choose the hubs. The keywords are the command's options, which ``reliable-hub solve --help``
     explains. One that the method ignores gets a warning, and an ``unknown`` one is refused.
-    With ``evpi``, the summary and the JSON show the EVPI.
+    With ``evpi``, the summary and the JSON show the EVPI. ``progress`` is called on the first
+    rank with a ``Progress``, whenever that changes and a few times a second.
 
     Under ``mpiexec`` every rank must make the call, and every rank gets the result.
     """
@@ -100,8 +114,9 @@ def solve(
     wishes, processors = report_settings(evpi, extra_time), Processors.world(settings.threads)
     if processors.leader:
         warn_of_ignored(settings, also_used=_FOR_REPORTS)
+        warn_of_start(problem, settings)
         warn_of_shortfall([problem])
-    solution = solving.solve(problem, settings, processors)
+    solution = solving.solve(problem, settings, processors, listener_for(progress))
     if processors.leader:
         warn_of_unserved([(problem, solution.design)])
     return Result.of(solution, **wishes)
@@ -127,6 +142,8 @@ def compare(
     solver_name: str = Settings.solver_name,
     default_rho: float | None = None,
     threads: int | None = None,
+    start: Hubs | None = None,
+    progress: Callback | None = None,
     **unknown: Never,
 ) -> list[Result | Failure]:
     """Run each of ``methods``, such as "ef" or "lshaped:single", on the same scenarios.
@@ -140,11 +157,65 @@ def compare(
     runs, processors = comparison.variants(methods, shared), Processors.world(shared.threads)
     if processors.leader:
         warn_of_ignored(shared, runs.values(), also_used=_FOR_REPORTS)
+        warn_of_start(problem, shared)
         warn_of_shortfall([problem])
-    rows = comparison.compare(problem, runs, processors)
+    rows = comparison.compare(problem, runs, processors, listener_for(progress))
     if processors.leader:
         warn_of_unserved([(problem, row.design) for row in rows if isinstance(row, Solution)])
     return [row if isinstance(row, Failure) else Result.of(row) for row in rows]
+
+
+def sweep(
+    problem: Problem,
+    *,
+    hubs: Iterable[HubCount] | HubCount | str | None = None,
+    failure: Iterable[float] | float | None = None,
+    alpha: Iterable[float] | float | None = None,
+    cvar_weight: Iterable[float] | float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callback | None = None,
+    **options: Any,
+) -> list[Result]:
+    """Solve ``problem`` for every combination of the listed values. As in ``Problem``, ``hubs`` of
+    ``(2, 8)`` or ``"any"`` is a range, which gives a row for each number.
+
+    With ``out``, the tables are written there after each row, and a row that is there already is
+    not solved again. The ``options`` are the keywords of ``compare``, and ``method``.
+    """
+    lists = {key: _values(key, given) for key, given in locals().items() if key in SWEPT}
+    known = dict.fromkeys({key.name for key in fields(Settings)} - {"checkpoint"})
+    for name in options.keys() - known:
+        raise InputError(
+            f"sweep has no option {name!r}.{suggestion(name, [*known, *SWEPT, 'out'])}"
+        )
+    settings = _settings("sweep", options | {"problem": problem}, ())
+    plan = planned(
+        {k: values for k, values in lists.items() if values}, partial(changed_to, problem)
+    )
+    processors = Processors.world(settings.threads)
+    folder = None if out is None else processors.on_leader(lambda: OutputFolder(out, SWEEP_FILES))
+    runs = [with_method(one, settings) for one in plan.problems]
+    if processors.leader:
+        warn_of_ignored(settings, runs, also_used=_FOR_REPORTS)
+        warn_of_shortfall(plan.problems)
+    rows = Sweep(plan, settings, processors, folder, listener_for(progress)).run()
+    if processors.leader:
+        warn_of_unserved([(row.problem, row.design) for row in rows])
+    if folder:
+        from .reports.charts.sweep import write_figures  # brings matplotlib
+
+        write_figures(rows, folder)
+    return [Result.of(row) for row in rows]
+
+
+def _values(name: str, given: Any) -> list[Any]:
+    """Those of one of the keywords of ``sweep``."""
+    is_range = name == "hubs" and isinstance(given, tuple) and len(given) == 2
+    if is_range or isinstance(given, str) or not isinstance(given, Iterable):
+        return [] if given is None else [given]
+    if not (values := list(given)):
+        raise InputError(f"{name} lists no value; give some, or leave it out.")
+    return [value for at, value in enumerate(values) if value not in values[:at]]
 
 
 def _settings(function: str, arguments: dict[str, Any], unknown: Iterable[str]) -> Settings:
@@ -152,13 +223,14 @@ def _settings(function: str, arguments: dict[str, Any], unknown: Iterable[str]) 
     for name in unknown:
         known = arguments.keys() - {"problem", "unknown"}
         raise InputError(f"{function} has no option {name!r}.{suggestion(name, known)}")
-    names = {key.name for key in fields(Settings)} & arguments.keys()
-    return Settings(**{name: arguments[name] for name in names})
+    return with_start(
+        settings_from(arguments), arguments.get("start"), arguments["problem"].network
+    )
 
 
 def evaluate(
     problem: Problem,
-    hubs: Names | Solution | os.PathLike[str] | None = None,
+    hubs: Hubs | None = None,
     *,
     down: Names | None = None,
     evpi: bool = False,

@@ -17,6 +17,7 @@ LAYERS = [
     "analysis",
     "reports",
     "options",
+    "sweeps",
     "api",
     "driver",  # sppy/driver/, which stands behind the plugin
     "plugin",

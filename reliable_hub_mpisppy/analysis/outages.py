@@ -10,17 +10,13 @@ import numpy as np
 from ..problem import Design, Problem, Sample
 from ..problem.arrays import Floats
 from ..problem.sampling import Stream, all_scenarios, latin_hypercube
-from ..search.costing.recourse import recourse_of
+from ..search.costing.recourse import affordable_outages, recourse_of
 from .damage import LINK
 
 _MOST_LISTED = 50_000  # 15 hubs have 32,768 outages, and 6 hubs with their links 40,069
 _MOST_DRAWS = 10_000
-_FEWEST = 200
-_WORK = 2e10  # outages x flows x hubs: a second or two
-# With capacities, an outage takes dozens of passes over the flows, and a small LP after each.
-_FEWEST_PRICED = 32
-_PRICED_WORK = 1e8
-_LP_FLOWS = 1_000  # the LP is as much work as this many flows
+_FEWEST, _FEWEST_PRICED = 200, 32
+_WORK = 2e10  # a second or two
 
 
 class Outage(NamedTuple):
@@ -74,10 +70,8 @@ class Outages:
 
 def affordable(problem: Problem, design: Design) -> int:
     """How many outages of these hubs a report may cost."""
-    flows = problem.network.flows.size
-    if problem.can_fill(design):
-        return max(int(_PRICED_WORK / ((flows + _LP_FLOWS) * len(design))), _FEWEST_PRICED)
-    return max(int(_WORK / (flows * len(design))), _FEWEST)
+    fewest = _FEWEST_PRICED if problem.can_fill(design) else _FEWEST
+    return max(affordable_outages(problem, design, _WORK), fewest)
 
 
 def outages(problem: Problem, design: Design, seed: int) -> Outages:

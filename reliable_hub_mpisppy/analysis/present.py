@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 
 from ..problem import Solution
-from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
-from ..search.costing.exact import ExactCosting
-from ..search.costing.verdict import TooLarge
+from .beside import objective_beside
 from .damage import Damage
 from .record import Record
 from .routing import Routing
@@ -35,10 +33,7 @@ def present(solution: Solution, outage: Damage | None, processors: Processors) -
     if design != solution.design and outage is not None:
         other = Routing(problem, design, outage).cost
     elif design != solution.design:
-        try:
-            other = ExactCosting(problem, WorkerPool(processors.alone())).value(design)
-        except TooLarge:
-            other = None
+        other = objective_beside(solution, design, processors)
     return Present(
         hubs=today,
         objective=other,

@@ -28,6 +28,7 @@ from .outages import Outages, outages
 from .overloads import Overloads, overloads
 from .present import Present, present
 from .routing import Routing
+from .scope import is_rough
 from .vss import Vss, vss
 
 if TYPE_CHECKING:
@@ -182,7 +183,7 @@ class Report(Solution):
         """The best design if nothing fails; None where setting it beside ours is not wanted."""
         stopped = self.status == "interrupted" or interrupts.requested()
         pointless = self.problem.hazards.harmless or self.down is not None or self.breaks_limits
-        if stopped or pointless or self.settings.get("extra_time") == 0:
+        if stopped or pointless or is_rough(self) or self.settings.get("extra_time") == 0:
             return None
         # evaluate forces all its hubs, which must not bind the design that they are set beside.
         free = self.problem.changed(open=()) if self.status == "evaluated" else self.problem

@@ -1,7 +1,9 @@
-"""Whether a solution's figures are those of one sample, or of the whole failure model."""
+"""Whether a solution's figures are those of one sample, or of the whole failure model,
+and how long more of them may take."""
 
 from ..problem import Solution
 from ..problem.objective import Terms
+from ..runtime.monitor import Limits, SolveMonitor
 
 
 def on_sample(solution: Solution) -> bool:
@@ -13,3 +15,16 @@ def true_objective(solution: Solution) -> float | None:
     """The objective of the solution's hubs under the whole failure model, where it is known."""
     terms = Terms(solution.expected_cost, solution.cvar, solution.worst_cost)
     return solution.problem.objective.of(terms)
+
+
+def is_rough(solution: Solution) -> bool:
+    """Whether the search was stopped before it had costed any design exactly."""
+    return solution.lower_bound is not None and solution.gap is None
+
+
+def time_left(solution: Solution) -> SolveMonitor:
+    """For more work on a solution: what is left of the time limit, or the extra time."""
+    limit = 0.0 if solution.status == "interrupted" else solution.settings.get("time_limit")
+    if limit is not None:
+        limit = max(limit - solution.seconds, solution.settings.get("extra_time") or 0.0)
+    return SolveMonitor(Limits(time_limit=limit))

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 from ..problem import Solution, Status
 from ..runtime.bounds import checked_bound
-from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
-from ..search.costing.exact import ExactCosting
-from ..search.costing.verdict import TooLarge
+from .beside import objective_beside
 from .no_failures import NoFailures
 from .record import Record
 from .scope import on_sample, true_objective
@@ -34,12 +32,7 @@ def vss(solution: Solution, no_failures: NoFailures, processors: Processors) -> 
     """Set ``solution`` beside ``no_failures``. None if either is too large to cost exactly."""
     own = other = true_objective(solution)
     if own is not None and no_failures.design != solution.design:
-        try:
-            other = ExactCosting(solution.problem, WorkerPool(processors.alone())).value(
-                no_failures.design
-            )
-        except TooLarge:
-            return None
+        other = objective_beside(solution, no_failures.design, processors)
     if own is None or other is None:
         return None
     bound, confidence = _bound_on_optimum(solution, no_failures, own)

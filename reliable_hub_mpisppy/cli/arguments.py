@@ -61,7 +61,9 @@ class _Store(argparse.Action):
 
     def __call__(self, _parser: Any, namespace: Any, text: Any, _flag: Any = None) -> None:
         earlier = getattr(namespace, self.dest, None)
-        is_list = self.dest in ("open", "closed", "present", "down") and earlier is not None
+        is_list = (
+            self.dest in ("open", "closed", "present", "down", "start") and earlier is not None
+        )
         setattr(namespace, self.dest, f"{earlier}|{text}" if is_list else text)
 
 
@@ -93,6 +95,8 @@ def _run_with(
 ) -> None:
     if idle := config.for_driver_alone:
         _log.info("%s: only mpi-sppy's driver uses %s.", config.path, ", ".join(idle))
+    if "checkpoint" in config.own and "checkpoint" not in given:
+        _log.warning("warning: %s: only solve uses checkpoint.", config.places["checkpoint"])
     try:
         command.run(given, processors)
     except InputError as error:

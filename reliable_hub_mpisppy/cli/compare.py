@@ -4,9 +4,9 @@ import logging
 from collections.abc import Sequence
 
 from ..methods.comparison import DEFAULT_METHODS, Failure, compare, variants
-from ..methods.ignored import warn_of_ignored
+from ..methods.ignored import warn_of_ignored, warn_of_start
 from ..options.declared import METHOD_GROUPS, PROBLEM_GROUPS, Given, Option, settings_from
-from ..options.loading import problem_from
+from ..options.loading import problem_from, with_start
 from ..problem import InputError, Solution
 from ..reports.files import OutputFolder, csv_text, json_text
 from ..reports.shortfall import warn_of_shortfall
@@ -15,8 +15,8 @@ from ..reports.unserved import warn_of_unserved
 from ..runtime import interrupts
 from ..runtime.processors import Processors
 from .arguments import Command
-from .output import on_leader, output_folder, print_json, print_text, with_sources
-from .progress import Progress
+from .output import output_folder, print_json, print_text, with_sources
+from .progress import ProgressLine
 
 _FILES = ("compare.json", "compare.csv", "compare.png")
 _COLUMNS = ("method", "status", "objective", "lower_bound", "gap", "iterations", "seconds")
@@ -25,23 +25,26 @@ _log = logging.getLogger(__name__)
 
 
 def run(given: Given, processors: Processors) -> None:
-    settings = settings_from(given)
-    runs = variants(given.get("methods", DEFAULT_METHODS), settings)
+    settings, methods = settings_from(given), given.get("methods", DEFAULT_METHODS)
+    variants(methods, settings)  # refuses a slip before the files are read
     problem = problem_from(given)
+    settings = with_start(settings, given.get("start"), problem.network)
+    runs = variants(methods, settings)
     _ = problem.first_stage  # every rank refuses limits that conflict, before any work
     folder = output_folder(given, processors, _FILES)
     warn_of_ignored(settings, runs.values(), given=given)
+    warn_of_start(problem, settings)
     warn_of_shortfall([problem])
-    with Progress(given.get("quiet", False)) as progress:
-        rows = compare(problem, runs, processors, progress)
-    failures = [row for row in rows if isinstance(row, Failure)]
-    if len(failures) == len(rows):
-        refused = all(row.refused for row in failures)
-        raise (InputError if refused else RuntimeError)(failures[0].error)
-    warn_of_unserved([(problem, row.design) for row in rows if isinstance(row, Solution)])
-    rows = [row if isinstance(row, Failure) else with_sources(row, given) for row in rows]
     with interrupts.caught():
-        on_leader(processors, lambda: _show(rows, given, folder))
+        with ProgressLine(given.get("quiet", False)) as progress:
+            rows = compare(problem, runs, processors, progress)
+        failures = [row for row in rows if isinstance(row, Failure)]
+        if len(failures) == len(rows):
+            refused = all(row.refused for row in failures)
+            raise (InputError if refused else RuntimeError)(failures[0].error)
+        warn_of_unserved([(problem, row.design) for row in rows if isinstance(row, Solution)])
+        rows = [row if isinstance(row, Failure) else with_sources(row, given) for row in rows]
+        processors.on_leader(lambda: _show(rows, given, folder))
 
 
 def _show(rows: Sequence[Solution | Failure], given: Given, folder: OutputFolder | None) -> None:
@@ -100,5 +103,5 @@ COMMAND = Command(
         ),
         Option("out", "DIR", str, "write the table and a figure of the bounds over time there"),
     ],
-    without=["method"],
+    without=["method", "checkpoint"],
 )

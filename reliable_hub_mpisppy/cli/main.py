@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Sequence
 
 from ..problem import InputError
+from ..runtime import interrupts
 from ..runtime.ending import fail
 from ..runtime.processors import Processors
 from . import compare, evaluate, inspect, solve, sweep
@@ -24,6 +25,7 @@ COMMANDS = {
 
 def program() -> int:
     """``main`` for a process that runs nothing else, and ends with it."""
+    interrupts.end_on_sigterm()
     status = main()
     # Python's last collections would take a fifth of a second to free numba's and scipy's objects.
     # It still joins threads, runs exit handlers, flushes stdout and finalizes MPI, but it may not

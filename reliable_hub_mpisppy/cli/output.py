@@ -3,18 +3,15 @@
 import io
 import logging
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import TypeVar
 
 from ..options.declared import Given
 from ..options.loading import source_settings
-from ..problem import InputError, Solution
+from ..problem import Solution
 from ..reports.files import OutputFolder, json_text
 from ..runtime import interrupts
 from ..runtime.processors import Processors
-
-T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 
@@ -35,19 +32,6 @@ def print_text(text: str) -> None:
     print(text, flush=True)
 
 
-def on_leader(processors: Processors, job: Callable[[], T]) -> T | None:
-    """Run ``job`` on the leader while the others wait. Its refusal is raised on every rank."""
-    result = refusal = None
-    if processors.leader:
-        try:
-            result = job()
-        except InputError as error:
-            refusal = error
-    if refusal := processors.broadcast(refusal):
-        raise refusal
-    return result
-
-
 def output_folder(
     given: Given, processors: Processors, names: Iterable[str]
 ) -> OutputFolder | None:
@@ -55,7 +39,7 @@ def output_folder(
     if "out" not in given:
         return None
     inputs = [value for value in given.values() if isinstance(value, str)]
-    return on_leader(processors, lambda: OutputFolder(given["out"], names, inputs))
+    return processors.on_leader(lambda: OutputFolder(given["out"], names, inputs))
 
 
 def present(
@@ -80,4 +64,4 @@ def present(
                 _log.info("Wrote %s to %s.", ", ".join(p.name for p in written), folder.path)
 
     with interrupts.caught():
-        on_leader(processors, show)
+        processors.on_leader(show)

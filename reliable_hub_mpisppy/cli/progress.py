@@ -11,7 +11,7 @@ from ..runtime.monitor import SolveMonitor
 _INTERVAL = 0.2  # seconds between redraws, and before the first
 
 
-class Progress:
+class ProgressLine:
     """A listener for a solve's monitor. It is silent when told to be, or off a terminal."""
 
     def __init__(self, quiet: bool = False) -> None:

@@ -1,7 +1,7 @@
 """Several methods on one problem and one set of scenarios."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from ..problem import InputError, Problem, Scenarios, Solution
 from ..problem.checks import choice
 from ..runtime import interrupts
-from ..runtime.monitor import SolveMonitor
+from ..runtime.monitor import Listener, labelled
 from ..runtime.processors import Processors
 from ..runtime.together import together
 from .registry import METHODS
@@ -79,25 +79,18 @@ def compare(
     problem: Problem,
     runs: dict[str, Settings],
     processors: Processors,
-    listener: Callable[[SolveMonitor], None] | None = None,
+    listener: Listener | None = None,
 ) -> list[Solution | Failure]:
     """A row for each of ``runs``, with its label as its ``method``. Every rank calls this."""
     _ = problem.first_stage  # limits that conflict are the fault of no one method
     rows: list[Solution | Failure] = []
 
-    def listen(monitor: SolveMonitor) -> None:
-        if listener:
-            stage, monitor.stage = monitor.stage, f"{label}  {monitor.stage}"
-            listener(monitor)
-            monitor.stage = stage
-
     with interrupts.caught():
         for label, settings in runs.items():
             try:
                 with together(processors.comm) as comm:
-                    solution = _solve(
-                        problem, settings, Processors(comm, processors.threads), listen
-                    )
+                    everyone = Processors(comm, processors.threads)
+                    solution = _solve(problem, settings, everyone, labelled(listener, label))
                 rows.append(replace(solution, method=label))
             except InputError as refusal:
                 rows.append(Failure(label, str(refusal), refused=True))
@@ -113,7 +106,7 @@ def _solve(
     problem: Problem,
     settings: Settings,
     processors: Processors,
-    listener: Callable[[SolveMonitor], None],
+    listener: Listener | None,
 ) -> Solution:
     from .solving import evaluate, solve  # brings numba
 

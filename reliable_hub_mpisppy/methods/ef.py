@@ -6,6 +6,7 @@ from ..runtime.processors import Processors
 from ..search.outcome import Outcome
 from ..sppy.runs.extensive import solve_extensive_form
 from ..sppy.runs.stock import Method, run_stock
+from .outsets import first_design
 from .scenario_sets import scenario_set
 from .settings import Settings
 
@@ -15,4 +16,5 @@ def run(
 ) -> Outcome:
     sample = scenario_set(problem, settings)
     method = Method("ef", solve_extensive_form, serial=True)
-    return run_stock(method, problem, sample, monitor, processors, settings.solver_name)
+    start = first_design(problem, settings)
+    return run_stock(method, problem, sample, monitor, processors, settings.solver_name, start)

@@ -8,6 +8,7 @@ from ..runtime.processors import Processors
 from ..search.outcome import Outcome
 from ..sppy.runs.hedging import solve_by_hedging
 from ..sppy.runs.stock import Method, run_stock
+from .outsets import first_design
 from .scenario_sets import scenario_set
 from .settings import Settings
 
@@ -18,4 +19,5 @@ def run(
     sample = scenario_set(problem, settings)
     solve = partial(solve_by_hedging, name=settings.method, default_rho=settings.default_rho)
     method = Method(settings.method, solve)
-    return run_stock(method, problem, sample, monitor, processors, settings.solver_name)
+    start = first_design(problem, settings)
+    return run_stock(method, problem, sample, monitor, processors, settings.solver_name, start)

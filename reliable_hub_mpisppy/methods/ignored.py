@@ -1,9 +1,11 @@
-"""Warn of the options that no method of a run will use."""
+"""Warn of the options that no method of a run will use, or not as they were given."""
 
 import logging
 from collections.abc import Collection, Iterable
 from dataclasses import fields
 
+from ..problem import Problem
+from ..problem.sites.demands import broken_by
 from .registry import DRAWING, METHODS
 from .settings import Settings, flag
 
@@ -40,6 +42,15 @@ def warn_of_ignored(
         else:
             owners = [method for method, entry in METHODS.items() if name in entry.uses]
             _log.warning("warning: %s %s, which is for %s.", subject, flag(name), _joined(owners))
+
+
+def warn_of_start(problem: Problem, settings: Settings) -> None:
+    design = problem.network.indices(settings.start or ())
+    if design and (broken := broken_by(problem, design)):
+        _log.warning(
+            "warning: --start does not meet %s, so hubs are added or dropped until it does.",
+            "; ".join(broken),
+        )
 
 
 def _used(run: Settings) -> frozenset[str]:

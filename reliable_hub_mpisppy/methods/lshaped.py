@@ -1,10 +1,12 @@
 """``--method lshaped``: the tuned L-shaped method on one set of scenarios."""
 
 from ..problem import Problem
+from ..problem.identity import digest
 from ..runtime.monitor import SolveMonitor
 from ..runtime.processors import Processors
 from ..search.benders import solve_sample
 from ..search.outcome import Outcome
+from .outsets import outset_of
 from .scenario_sets import scenario_set
 from .settings import Settings
 
@@ -13,4 +15,9 @@ def run(
     problem: Problem, settings: Settings, monitor: SolveMonitor, processors: Processors
 ) -> Outcome:
     sample = scenario_set(problem, settings)
-    return solve_sample(problem, sample, monitor, processors, settings.cuts, settings.master)
+    cuts, master = settings.cuts, settings.master
+    aspects = {"option --cuts": str(cuts), "option --master": master}
+    if settings.checkpoint:
+        aspects["sample"] = digest(sample.probability, sample.down, sample.severed)
+    outset = outset_of(problem, settings, processors, **aspects)
+    return solve_sample(problem, sample, monitor, processors, cuts, master, None, outset)

@@ -20,14 +20,14 @@ class Entry:
 
 
 DRAWING = frozenset({"num_scens", "seed", "sampling"})
-_ANY = frozenset({"method", "threads", "rel_gap", "abs_gap", "time_limit"})
+_ANY = frozenset({"method", "threads", "rel_gap", "abs_gap", "time_limit", "start"})
 _ITERATING = _ANY | {"max_iterations"}
-_TUNED = _ITERATING | DRAWING | {"cuts", "master"}
+_TUNED = _ITERATING | DRAWING | {"cuts", "master", "checkpoint"}
 _STOCK = _ITERATING | DRAWING | {"solver_name"}
 _HEDGING = Entry("hedging", _STOCK | {"default_rho"})
 
 METHODS = {
-    "exact": Entry("exact", _ITERATING, worst_case=True),
+    "exact": Entry("exact", _ITERATING | {"checkpoint"}, worst_case=True),
     "saa": Entry("saa", _TUNED | {"replications", "evaluation_scens", "select", "confidence"}),
     "lshaped": Entry("lshaped", _TUNED),
     "lshaped-stock": Entry("lshaped_stock", _STOCK),

@@ -8,16 +8,15 @@ from scipy.special import stdtrit
 
 from ..problem import Problem, SaaEstimates, Status
 from ..problem.arrays import Floats
-from ..problem.sampling import SAMPLERS, Stream
 from ..runtime.monitor import SolveMonitor
 from ..runtime.processors import Processors
-from ..search.benders import solve_sample
 from ..search.outcome import Outcome
 from ..search.selection import Selection
+from .outsets import first_design
+from .replications import replicate
 from .settings import Settings
 
 _DEFAULTS = {"num_scens": 30, "replications": 10, "evaluation_scens": 2000, "sampling": "lhs"}
-_SOLVING_SHARE = 0.95  # of a time limit; the rest is for choosing and evaluating
 
 
 def defaults(_problem: Problem, settings: Settings) -> Settings:
@@ -28,10 +27,11 @@ def defaults(_problem: Problem, settings: Settings) -> Settings:
 def run(
     problem: Problem, settings: Settings, monitor: SolveMonitor, processors: Processors
 ) -> Outcome:
-    replications = _replicate(problem, settings, monitor, processors)
+    replications = replicate(problem, settings, monitor, processors)
     monitor.stage = "choosing and evaluating"
     monitor.report()
-    designs = list(dict.fromkeys(outcome.design for outcome in replications))
+    found = [first_design(problem, settings), *(outcome.design for outcome in replications)]
+    designs = list(dict.fromkeys(filter(None, found)))
     selection = Selection(
         problem, settings.evaluation_scens or 0, settings.seed, monitor, processors
     )
@@ -52,27 +52,6 @@ def run(
         saa=estimates,
         terms=terms,
     )
-
-
-def _replicate(
-    problem: Problem, settings: Settings, monitor: SolveMonitor, processors: Processors
-) -> list[Outcome]:
-    """Solve each replication on one thread of one rank, so that their number changes nothing."""
-    count, size = settings.replications or 0, settings.num_scens or 0
-    draw = SAMPLERS[settings.sampling or "iid"]
-    reserve = (1 - _SOLVING_SHARE) * (settings.time_limit or 0.0)
-
-    def solve(m: int) -> Outcome | None:
-        left = monitor.remaining - reserve
-        if m >= 2 and (left <= 0 or monitor.expired()):  # a variance needs two
-            return None
-        monitor.stage = f"replication {m + 1} of {count}"
-        turns = math.ceil((count - m) / (processors.size * processors.threads))
-        sample = draw(problem.hazards, size, settings.seed, Stream.REPLICATION, m).merged()
-        part = monitor.part(max(left, 0.0) / turns)
-        return solve_sample(problem, sample, part, Processors(), settings.cuts, settings.master)
-
-    return [outcome for outcome in processors.map(solve, range(count)) if outcome is not None]
 
 
 def _estimates(

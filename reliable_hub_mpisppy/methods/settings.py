@@ -1,6 +1,7 @@
 """How to solve: every option of a method, checked."""
 
 import math
+import os
 from dataclasses import dataclass, replace
 
 from ..problem import Problem
@@ -43,6 +44,8 @@ class Settings:
     solver_name: str = "highs"
     default_rho: float | None = None
     threads: int | None = None
+    start: tuple[str, ...] | None = None  # by name
+    checkpoint: str | None = None
 
     def __post_init__(self) -> None:
         choice("--method", self.method, ["auto", *METHODS])
@@ -61,6 +64,8 @@ class Settings:
             checked["time_limit"] = number("--time-limit", self.time_limit)
         if self.default_rho is not None:
             checked["default_rho"] = number("--default-rho", self.default_rho, low=1e-12)
+        if self.checkpoint is not None:
+            checked["checkpoint"] = _path("--checkpoint", self.checkpoint)
         checked["confidence"] = number("--confidence", self.confidence, low=0.5, high=0.999999)
 
     @property
@@ -97,6 +102,12 @@ def check_supported(problem: Problem, method: str) -> None:
 def flag(name: str) -> str:
     """An option's spelling on the command line."""
     return "--" + name.replace("_", "-")
+
+
+def _path(option: str, value: object) -> str:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise InputError(f"{option} is {value!r}; name a file.")
+    return os.fspath(value)
 
 
 def _cuts(value: object) -> str | int:

@@ -1,7 +1,6 @@
 """Run a method on a problem, or cost a given design, and put the answer in its public form."""
 
 import math
-from collections.abc import Callable
 from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any
@@ -10,12 +9,13 @@ from ..problem import Design, Problem, Solution, WorstCase
 from ..problem.sites.hub_count import count_text
 from ..problem.solution import relative_gap
 from ..runtime import interrupts
-from ..runtime.monitor import SolveMonitor
+from ..runtime.monitor import Listener, SolveMonitor
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
 from ..search.costing.exact import Assessment, ExactCosting
 from ..search.costing.recourse import recourse_of
 from ..search.outcome import Outcome
+from .outsets import with_allowed_start
 from .registry import METHODS
 from .settings import Settings, with_method
 
@@ -24,7 +24,7 @@ def solve(
     problem: Problem,
     settings: Settings,
     processors: Processors | None = None,
-    listener: Callable[[SolveMonitor], None] | None = None,
+    listener: Listener | None = None,
 ) -> Solution:
     """Every rank of ``processors`` (by default, of the job) calls this, and gets the answer."""
     _ = problem.first_stage  # every rank refuses limits that conflict, before any waits for another
@@ -39,15 +39,19 @@ def solve(
     processors.gather(None)  # start the clocks together, after any compiling
     with interrupts.caught():
         monitor = SolveMonitor(settings.limits, listener if processors.leader else None)
+        settings = with_allowed_start(problem, settings, monitor, processors)
         outcome: Outcome = method.run(problem, settings, monitor, processors)
-        monitor.report(outcome.objective, outcome.bound)
+        monitor.report(None if outcome.is_estimate else outcome.objective, outcome.bound)
         seconds = monitor.seconds
         pool = WorkerPool(processors)
-        costing = ExactCosting(problem, pool)
+        costing = ExactCosting(problem, pool, monitor)
         assessment = pool.run(lambda: costing.assess(outcome.design, outcome.terms))
+    if outcome.is_estimate and assessment.objective is not None:
+        outcome = replace(outcome, objective=assessment.objective, is_estimate=False)
     seconds, history, bound = processors.broadcast((seconds, monitor.history, monitor.bound))
     outcome = replace(outcome, bound=None if outcome.bound is None else bound)
-    solution = _solution(problem, settings.method, outcome, assessment, seconds, asdict(settings))
+    used = asdict(settings) | {"start": settings.start and list(settings.start)}
+    solution = _solution(problem, settings.method, outcome, assessment, seconds, used)
     return replace(solution, history=history)
 
 
@@ -76,7 +80,7 @@ def _solution(
         hubs=problem.network.named(outcome.design),
         objective=float(outcome.objective),
         lower_bound=outcome.bound,
-        gap=relative_gap(float(outcome.objective), outcome.bound),
+        gap=None if outcome.is_estimate else relative_gap(float(outcome.objective), outcome.bound),
         expected_cost=assessment.expected_cost,
         cvar=assessment.cvar,
         unserved_share=assessment.unserved_share,

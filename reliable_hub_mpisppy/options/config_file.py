@@ -124,7 +124,7 @@ def _enter(config: ConfigFile, content: str, place: str) -> None:
     if text.casefold() == "none" or (is_switch and text.casefold() == "false"):
         return
     refuse_broken(name, place)
-    if name in SOURCE_OPTIONS:
+    if name in SOURCE_OPTIONS or (name == "start" and text.casefold().endswith(".json")):
         text = _found(text, Path(config.path).expanduser().parent)
     (config.own if name in _OWN else config.driver)[name] = text
 

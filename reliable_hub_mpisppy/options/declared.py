@@ -151,6 +151,10 @@ GROUPS: dict[str, list[Option]] = {
         Option("time_limit", "SECONDS", _real, "stop then, with the best design and a bound"),
         Option("max_iterations", "N", _integer, "stop after N iterations"),
     ],
+    "runs": [
+        Option("start", "A,B", str, "a first design, or a result.json with one"),
+        Option("checkpoint", "FILE", str, "save the search there, and go on from it if it exists"),
+    ],
     "report": [
         Option("evpi", "", _switch, "also work out the expected value of perfect information"),
         Option("extra_time", "SECONDS", _real, "time for each of VSS and EVPI; 0 skips them"),
@@ -167,7 +171,7 @@ GROUPS: dict[str, list[Option]] = {
 # fmt: on
 
 PROBLEM_GROUPS = ("network", "model", "sites", "costs", "limits", "failures", "risk")
-METHOD_GROUPS = ("method", "sampling", "stopping")
+METHOD_GROUPS = ("method", "sampling", "stopping", "runs")
 SOURCE_OPTIONS = (
     "network",
     "flows",
@@ -185,5 +189,6 @@ Given = dict[str, Any]
 
 
 def settings_from(given: Given) -> Settings:
-    """The method's settings among the given options."""
-    return Settings(**{key.name: given[key.name] for key in fields(Settings) if key.name in given})
+    """The method's settings among the given options, but for the start, which needs a network."""
+    names = [key.name for key in fields(Settings) if key.name != "start"]
+    return Settings(**{name: given[name] for name in names if name in given})

@@ -1,7 +1,9 @@
 """From the options that a user gave to a problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
+from ..methods.settings import Settings
 from ..problem import (
     Bernoulli,
     FailureModel,
@@ -13,6 +15,7 @@ from ..problem import (
     Problem,
     SiteLimit,
     Sites,
+    Solution,
     WorstCase,
 )
 from ..problem.failures.unstated import AsInNetwork
@@ -30,6 +33,7 @@ from ..readers import (
     sites_in,
 )
 from ..readers.context import listed
+from ..readers.stored_result import named_design
 from .declared import GROUPS, SOURCE_OPTIONS, Given
 
 _MODEL_OPTIONS = [
@@ -110,6 +114,16 @@ def problem_from(given: Given, inputs: Inputs | None = None) -> Problem:
         limits=inputs.limits,
         **{name: given[name] for name in _MODEL_OPTIONS if name in given},
     )
+
+
+def with_start(settings: Settings, start: Any, network: Network) -> Settings:
+    """``settings`` with the hubs that ``start`` names, or that a result or a result.json has."""
+    if start is None:
+        return settings
+    design, _ = named_design(
+        start.hubs if isinstance(start, Solution) else start, network, "--start"
+    )
+    return replace(settings, start=tuple(network.named(design)))
 
 
 def source_settings(given: Given) -> Given:

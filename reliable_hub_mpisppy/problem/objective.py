@@ -17,6 +17,7 @@ class Terms(NamedTuple):
     mean: float | None
     cvar: float | None = None
     worst: float | None = None
+    worst_down: tuple[int, ...] = ()  # the hubs that are then down
 
 
 class Objective(Protocol):

@@ -1,7 +1,7 @@
 """The answer to a problem, as plain data."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 from .problem import Problem
 from .sites.first_stage import Design
@@ -74,6 +74,16 @@ class Solution:
     def design(self) -> Design:
         """The hubs as node indices."""
         return self.problem.network.indices(self.hubs)
+
+    @classmethod
+    def from_dict(cls, document: dict[str, Any], problem: Problem) -> Self:
+        """Undo ``to_dict``."""
+        names = [key.name for key in fields(Solution) if key.name != "problem"]
+        values = {name: document[name] for name in names}
+        values["saa"] = values["saa"] and SaaEstimates(**values["saa"])
+        values["history"] = [Point(**point) for point in values["history"]]
+        problem.network.indices(values["hubs"])
+        return cls(**values, problem=problem)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""

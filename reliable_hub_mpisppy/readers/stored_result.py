@@ -1,4 +1,4 @@
-"""A design to evaluate: by its names, or read back from a result.json."""
+"""A design to evaluate or to start from: by its names, or read back from a result.json."""
 
 import json
 import os
@@ -10,16 +10,21 @@ from ..problem.network import Names
 from ..problem.solution import FORMAT_VERSION
 
 
-def named_design(hubs: Names | os.PathLike[str], network: Network) -> tuple[Design, dict[str, Any]]:
+def named_design(
+    hubs: Names | os.PathLike[str], network: Network, option: str = "--open"
+) -> tuple[Design, dict[str, Any]]:
     """The design that names or a result.json stand for, and the file's settings, if any."""
     if isinstance(hubs, str) and hubs.casefold().endswith(".json") and hubs not in network.names:
         hubs = Path(hubs)
     if isinstance(hubs, os.PathLike):
         names, settings = _read(hubs)
         return network.indices(names, os.fspath(hubs)), settings
-    if design := network.indices(hubs, "--open"):
+    if design := network.indices(hubs, option):
         return design, {}
-    raise InputError("There are no hubs to evaluate; give --open A,B,C or --open result.json.")
+    purpose = "evaluate" if option == "--open" else "start from"
+    raise InputError(
+        f"There are no hubs to {purpose}; give {option} A,B,C or {option} result.json."
+    )
 
 
 def _read(path: os.PathLike[str]) -> tuple[list[str], dict[str, Any]]:

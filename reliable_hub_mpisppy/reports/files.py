@@ -6,15 +6,13 @@ import json
 import logging
 import os
 import re
-import tempfile
-import uuid
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from functools import lru_cache
 from itertools import count
 from pathlib import Path
 
 from ..problem import InputError
+from ..runtime.whole_files import check_writable, write_whole
 from .text import printable
 
 # Our figures and GeoJSON name their maker near the start, and our results their format.
@@ -30,7 +28,8 @@ RESULT_FILES = (
     *("result.json", "routes.csv", "outages.csv", "network.geojson"),
     *("map.png", "costs.png", "bounds.png", "saa.png"),
 )
-SWEEP_FILES = ("sweep.json", "sweep.csv", "sweep.png", "tradeoff.png")
+EARLIER_ROWS = "sweep.earlier.json"
+SWEEP_FILES = ("sweep.json", EARLIER_ROWS, "sweep.csv", "sweep.png", "tradeoff.png")
 
 _log = logging.getLogger(__name__)
 
@@ -70,7 +69,7 @@ class OutputFolder:
             self.path / name: content.encode() if isinstance(content, str) else content
             for name, content in contents.items()
         }
-        write_whole(files, keep_old=True)
+        write_whole(files, _keep_users_file)
         return list(files)
 
     def discard(self, name: str) -> None:
@@ -79,41 +78,9 @@ class OutputFolder:
             (self.path / name).unlink()
 
 
-def check_writable(folder: Path, option: str) -> None:
-    """Refuse a folder that can neither be written to nor be made."""
-    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
-    if not os.path.isdir(nearest):
-        raise InputError(f"{option} is {folder}, but {nearest} is not a folder; name a folder.")
-    try:
-        with suppress(FileNotFoundError):
-            os.stat(folder)  # finds a name that is too long
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise InputError(
-            f"{option} {folder} cannot be written ({error.strerror}); name another folder."
-        ) from None
-
-
-def write_whole(files: Mapping[Path, bytes], keep_old: bool = False) -> None:
-    """Write all the files whole, or none. With ``keep_old``, a file that is not ours is renamed."""
-    drafts = {path: path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part") for path in files}
-    try:
-        for target, data in files.items():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            with drafts[target].open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-        for target, data in files.items():
-            if keep_old and os.path.lexists(target) and not _is_output(target, data):
-                _move_aside(target)
-            drafts[target].replace(target)
-    except OSError as error:
-        raise InputError(f"{target} could not be written ({error.strerror}).") from None
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()
+def _keep_users_file(path: Path, successor: bytes) -> None:
+    if os.path.lexists(path) and not _is_output(path, successor):
+        _move_aside(path)
 
 
 def _is_output(path: Path, successor: bytes = b"") -> bool:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from ..analysis.report import Report
-from ..analysis.scope import on_sample, true_objective
+from ..analysis.scope import is_rough, on_sample, true_objective
 from ..problem import Objective, SaaEstimates, Solution
 from ..problem.arrays import Floats
 from .summary_capacities import capacities_table, overloads_table
@@ -14,6 +14,7 @@ from .text import amount, counted, duration, money, names, percent, rise, table
 
 _LABEL_WIDTH = 18
 _CLOSED = 2e-6  # a bracket this narrow, relative to the cost, is shown as one number
+_CUT_SHORT = ("time_limit", "interrupted")
 _STATUS = {
     "optimal": "optimal",
     "estimated": "estimated from samples",
@@ -82,10 +83,12 @@ def _costs(report: Report) -> Rows:
         notes.append(f"on {counted(report.settings['num_scens'], 'sampled scenario')}")
     if report.saa and true_objective(report) is None:
         notes.append("SAA's upper estimate")
+    if is_rough(report):
+        notes.append("estimated, as there was no time to cost these hubs exactly")
     if notes:
         yield "Objective", f"{money(report.objective, currency)}  ({', '.join(notes)})"
-    gap = percent(round(report.gap or 0.0, 12))
-    bound = "Lower bound", f"{money(report.lower_bound, currency, like)}  (gap {gap})"
+    gap = "" if report.gap is None else f"  (gap {percent(round(report.gap, 12))})"
+    bound = "Lower bound", money(report.lower_bound, currency, like) + gap
     if notes and report.lower_bound is not None:
         yield bound
     if report.worst_cost is not None:
@@ -115,7 +118,8 @@ def _term(report: Report, exact: float | None, estimate: Callable[[Floats, Float
     value = estimate(table.costs, table.sample.probability)
     if table.draws is None:
         return money(value, currency)
-    return f"about {_brief(value, currency)} in {table.draws:,} draws; too large to compute exactly"
+    reason = "too large to compute exactly" + " in time" * (report.status in _CUT_SHORT)
+    return f"about {_brief(value, currency)} in {table.draws:,} draws; {reason}"
 
 
 def _estimates(report: Report, saa: SaaEstimates) -> Rows:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, replace
 
 from ..problem import Point, Status
@@ -22,22 +24,28 @@ class Limits:
     max_iterations: int | None = None
 
 
+class LimitReached(Exception):
+    """A limit was hit in the middle of a step."""
+
+    def __init__(self, status: Status) -> None:
+        super().__init__(status)
+        self.status = status
+
+
 class SolveMonitor:
     """A solve tells its monitor what it has found, and asks it whether to go on.
 
     The clock starts when the monitor is made. ``listener`` is called at every report.
     """
 
-    def __init__(
-        self, limits: Limits | None = None, listener: Callable[[SolveMonitor], None] | None = None
-    ) -> None:
+    def __init__(self, limits: Limits | None = None, listener: Listener | None = None) -> None:
         self.limits = limits or Limits()
         self.iterations = 0
         self.incumbent: float | None = None
         self.bound: float | None = None
         self.stage = ""
         self.history: list[Point] = []
-        self._listener = listener
+        self._listeners = [listener] if listener else []
         self._start = time.perf_counter()
 
     @property
@@ -57,8 +65,16 @@ class SolveMonitor:
         """
         allowed = min(seconds, self.remaining)
         limits = replace(self.limits, time_limit=None if allowed == math.inf else allowed)
-        listener = self._listener
-        return SolveMonitor(limits, listener and (lambda _part: listener(self)))
+        return SolveMonitor(limits, lambda _part: self._tell())
+
+    @contextmanager
+    def telling(self, listener: Listener) -> Iterator[None]:
+        """One more listener, within the block."""
+        self._listeners.append(listener)
+        try:
+            yield
+        finally:
+            self._listeners.remove(listener)
 
     def report(self, incumbent: float | None = None, bound: float | None = None) -> None:
         """Note the true objective of a design, or a proven bound. The best of each is kept.
@@ -74,8 +90,11 @@ class SolveMonitor:
             self.bound = checked_bound(self.bound, self.incumbent)
         if before != (self.incumbent, self.bound):
             self._record(Point(self.seconds, self.incumbent, self.bound))
-        if self._listener:
-            self._listener(self)
+        self._tell()
+
+    def _tell(self) -> None:
+        for listener in self._listeners:
+            listener(self)
 
     def _record(self, point: Point) -> None:
         # Points within 2% of each other in time are merged, so a long run keeps a short history.
@@ -103,3 +122,35 @@ class SolveMonitor:
         most = self.limits.max_iterations
         spent = most is not None and self.iterations >= most
         return self.expired() or ("iteration_limit" if spent else None)
+
+
+Listener = Callable[[SolveMonitor], None]
+
+
+def labelled(listener: Listener | None, label: str) -> Listener | None:
+    """``listener``, which is to see ``label`` in front of the stage."""
+
+    def listen(monitor: SolveMonitor) -> None:
+        seen = copy(monitor)
+        seen.stage = f"{label}  {monitor.stage}".strip()
+        listener(seen)  # type: ignore[misc]
+
+    return listener and listen
+
+
+class Grace:
+    """Lets work go on for some ``seconds`` after it has found that a monitor has expired."""
+
+    def __init__(self, monitor: SolveMonitor | None = None, seconds: float = 0.7) -> None:
+        self._monitor, self._seconds = monitor, seconds
+        self._end = math.inf
+
+    def is_over(self) -> bool:
+        if self._end == math.inf and self._monitor and self._monitor.expired():
+            self._end = time.perf_counter() + self._seconds
+        return time.perf_counter() >= self._end
+
+    def check(self, is_late: bool = False) -> None:
+        """Raise ``LimitReached`` if it is over here, or ``is_late`` on another rank."""
+        if is_late or self.is_over():
+            raise LimitReached(self._monitor and self._monitor.expired() or "time_limit")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from ..problem import InputError
+from . import interrupts
 from .processors import Processors, interleave
 
 T = TypeVar("T")
@@ -13,6 +14,7 @@ class WorkerPool:
     """Processors whose leader alone decides what happens, so that ranks can never disagree.
 
     Every rank builds the pool, registers the same tasks in the same order, and calls ``run``.
+    A signal to one rank travels to the others with the tasks and their results.
     """
 
     def __init__(self, processors: Processors | None = None) -> None:
@@ -46,16 +48,26 @@ class WorkerPool:
         """From within the job: ``task(item, *args)`` for each item, spread over the processors."""
         if len(items) == 1:
             return [task(items[0], *args)]
-        self.processors.broadcast((self._tasks.index(task), (items, args)))
-        return interleave(self._share(task, items, args))
+        work = (items, args, interrupts.requested())
+        self.processors.broadcast((self._tasks.index(task), work))
+        return interleave(self._share(task, *work))
 
     def everywhere(self, task: Callable[..., T], *args: Any) -> list[T]:
         """From within the job: ``task(rank, *args)``, once on every rank."""
         return self.map(task, range(self.processors.size), *args)
 
-    def _share(self, task: Callable[..., T], items: Sequence[Any], args: tuple[Any, ...]) -> Any:
+    def _share(
+        self, task: Callable[..., T], items: Sequence[Any], args: tuple[Any, ...], stop: bool
+    ) -> Any:
         processors = self.processors
+        if stop:
+            interrupts.request()
         mine = processors.local_map(
             lambda item: task(item, *args), items[processors.rank :: processors.size]
         )
-        return processors.comm.gather(mine, root=0) if processors.comm else [mine]
+        if not processors.comm:
+            return [mine]
+        replies = processors.comm.gather((mine, interrupts.requested()), root=0) or []
+        if any(signalled for _, signalled in replies):
+            interrupts.request()
+        return [results for results, _ in replies]

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
+
+from ..problem import InputError
 
 T = TypeVar("T")
 U = TypeVar("U")
 
 # What the launchers of MPICH, Open MPI and Slurm put in a rank's environment.
 _LAUNCHER_VARIABLES = ("PMI_SIZE", "PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_SIZE")
+_of_thread = threading.local()
 
 
 class Processors:
@@ -51,6 +55,18 @@ class Processors:
     def broadcast(self, value: T) -> T:
         """The leader's ``value``, on every rank."""
         return self.comm.bcast(value, root=0) if self.comm else value
+
+    def on_leader(self, job: Callable[[], T]) -> T:
+        """Run ``job`` on the leader while the others wait, and get None. All raise its refusal."""
+        result = refusal = None
+        if self.leader:
+            try:
+                result = job()
+            except InputError as error:
+                refusal = error
+        if refusal := self.broadcast(refusal):
+            raise refusal
+        return cast(T, result)
 
     def gather(self, value: T) -> list[T]:
         """Every rank's ``value``, on every rank."""
@@ -103,9 +119,12 @@ def world_comm() -> Any:
     return MPI.COMM_WORLD
 
 
-@cache
 def _pool(workers: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(workers, thread_name_prefix="reliable-hub")
+    """Each thread has its own, as a helper may share out its work again."""
+    pools: dict[int, ThreadPoolExecutor] = vars(_of_thread).setdefault("pools", {})
+    if workers not in pools:
+        pools[workers] = ThreadPoolExecutor(workers, thread_name_prefix="reliable-hub")
+    return pools[workers]
 
 
 @cache

@@ -29,7 +29,7 @@ class _Guarded:
     def roll_call(self, mine: BaseException | None = None) -> None:
         """Raise, on every rank, the exception of the first rank that has one."""
         if self.settled is None:
-            errors = self._comm.allgather(mine and _portable(mine))
+            errors = self._comm.allgather(mine and portable(mine))
             first = next((rank for rank, error in enumerate(errors) if error is not None), None)
             if first is not None:
                 self.settled = mine if first == self._comm.rank else errors[first]
@@ -56,7 +56,8 @@ def together(comm: Any) -> Iterator[Any]:
     guarded.roll_call()
 
 
-def _portable(error: BaseException) -> BaseException:
+def portable(error: BaseException) -> BaseException:
+    """A copy that can be sent to another rank."""
     try:
         return pickle.loads(pickle.dumps(error))  # type: ignore[no-any-return]
     except Exception:

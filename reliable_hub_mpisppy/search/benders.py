@@ -6,11 +6,13 @@ from ..problem import Design, Problem, Sample
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
+from .bounds.relaxation import Relaxation
 from .bounds.staged_cuts import cuts_for
 from .branching.mip_loop import MipLoop
 from .branching.tree import Tree
 from .costing.sample import SampleCosting
 from .outcome import Outcome
+from .outset import Outset
 from .swaps import SwapSearch
 
 # Takes the iteration, the best design, its objective and the bound. True stops the solve.
@@ -25,28 +27,34 @@ def solve_sample(
     cuts: str | int = "origin",
     master: str = "tree",
     after_round: AfterRound | None = None,
+    outset: Outset | None = None,
 ) -> Outcome:
-    """Every rank calls this. The leader runs the master, and all share the making of cuts."""
+    """Every rank calls this, and gets the outcome."""
     pool = WorkerPool(processors)
-    relaxation = cuts_for(problem, sample, cuts, pool, monitor, staged=master == "tree")
-    swaps = SwapSearch(SampleCosting(problem, sample), monitor, pool)
+
+    def toolkit(pool: WorkerPool, monitor: SolveMonitor) -> tuple[Relaxation, SwapSearch]:
+        relaxation = cuts_for(problem, sample, cuts, pool, monitor, staged=master == "tree")
+        return relaxation, SwapSearch(SampleCosting(problem, sample), monitor, pool)
 
     def tell(_rank: int, *state: int | Design | float) -> bool:
         return after_round is not None and after_round(*state)  # type: ignore[arg-type]
 
+    def round_done() -> bool:
+        state = (monitor.iterations, swaps.design, swaps.value, monitor.bound)
+        return after_round is not None and any(pool.everywhere(tell, *state))
+
     def lead() -> Outcome:
-        swaps.start()
-
-        def round_done() -> bool:
-            state = (monitor.iterations, swaps.design, swaps.value, monitor.bound)
-            return after_round is not None and any(pool.everywhere(tell, *state))
-
-        if master == "tree":
-            swaps.improve()
-        status = (Tree if master == "tree" else MipLoop)(
-            relaxation, swaps, monitor, round_done
-        ).run()
+        with (outset or Outset()).begun(search, swaps, monitor):
+            if master == "tree":
+                swaps.improve()
+            status = search.run()
         return Outcome(status, swaps.design, swaps.value, monitor.bound, monitor.iterations)
 
+    search: Tree | MipLoop
+    if master == "tree":
+        search = Tree(toolkit, pool, monitor, round_done)
+    else:
+        search = MipLoop(*toolkit(pool, monitor), monitor, round_done)
+    swaps: SwapSearch = search.swaps
     pool.register(tell)
     return pool.run(lead)

@@ -11,6 +11,7 @@ class Outcome:
     """The best design found, its true objective in the problem solved, and a proven bound.
 
     A method that has worked out the design's ``terms`` passes them on, as that can take seconds.
+    One that was stopped before it had costed any design gives an objective that ``is_estimate``.
     """
 
     status: Status
@@ -20,3 +21,4 @@ class Outcome:
     iterations: int = 0
     saa: SaaEstimates | None = None
     terms: Terms | None = None
+    is_estimate: bool = False

@@ -3,6 +3,10 @@
 import math
 from bisect import bisect_left
 
+import numpy as np
+
+from ..runtime.checkpoint import State
+
 # Until it branches, the LP tree is put at this many rounds of cuts; before it starts, at this many
 # swap searches. Both are timed in the same run.
 _ROUNDS, _SWAP_SEARCHES = 80, 10
@@ -18,6 +22,18 @@ class Pace:
         self._lp_clock, self._gaps = [0.0], [math.inf]
         self._cluster_seconds = self._cluster_work = self._trial = 0.0
         self._owed = 0.0  # to the clusters, in seconds
+
+    def state(self) -> State:
+        seconds = [self.lp_forecast, self._cluster_seconds, self._trial, self._owed]
+        lp = np.array([self._lp_clock, self._gaps])
+        return {"seconds": seconds, "cluster_work": self._cluster_work, "lp": lp}
+
+    def restore(self, state: State) -> None:
+        self.lp_forecast, self._cluster_seconds, self._trial, self._owed = state["seconds"]
+        self._cluster_work, (self._lp_clock, self._gaps) = (
+            state["cluster_work"],
+            state["lp"].tolist(),
+        )
 
     def lp_worked(self, seconds: float, gap: float, has_branched: bool) -> None:
         """After a round of cuts. The tree is expected to go on as in the last half of its time."""

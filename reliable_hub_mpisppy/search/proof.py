@@ -9,6 +9,7 @@ hubs is free, the LP tree takes all numbers at once, and the clusters one at a t
 import logging
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -16,16 +17,19 @@ import numpy as np
 from ..problem import Design, FirstStage, Problem, Status
 from ..problem.arrays import Floats
 from ..problem.sampling import all_scenarios
-from ..runtime.monitor import SolveMonitor
+from ..runtime.checkpoint import State
+from ..runtime.monitor import LimitReached, SolveMonitor
 from ..runtime.pool import WorkerPool
 from .bounds.backup import BackupBound
-from .bounds.sample_cuts import SampleCuts
+from .bounds.relaxation import Relaxation
 from .bounds.staged_cuts import cuts_for
 from .branching import cluster_tree
 from .branching.cluster_tree import ClusterTree
 from .branching.tree import Tree
+from .costing.estimate import estimated_objective
 from .costing.exact import ExactCosting
 from .outcome import Outcome
+from .outset import Outset
 from .pace import Pace
 from .swaps import SwapSearch
 
@@ -43,17 +47,11 @@ class Proof:
 
     def __init__(self, problem: Problem, pool: WorkerPool, monitor: SolveMonitor) -> None:
         self._problem, self._monitor = problem, monitor
-        sample = (
-            None if problem.objective.hubs_lost else all_scenarios(problem.hazards, _FEW_SCENARIOS)
-        )
-        self._relaxation: BackupBound | SampleCuts
-        if sample is None:
-            self._relaxation = BackupBound(problem, pool, monitor)
-        else:
-            self._relaxation = cuts_for(problem, sample, "origin", pool, monitor)
-            if problem.hazards.own.any():  # no one scenario shows what all designs lose alike
-                known = BackupBound(problem, WorkerPool(), monitor).unavoidable
-                self._relaxation.unavoidable = max(self._relaxation.unavoidable, known)
+        lost = problem.objective.hubs_lost
+        self._sample = sample = None if lost else all_scenarios(problem.hazards, _FEW_SCENARIOS)
+        self._tree = Tree(self._toolkit, pool, monitor, self._after_round)
+        self._relaxation, self._swaps = self._tree.relaxation, self._tree.swaps
+        self._frontier = self._tree.frontier
         self._stage = problem.first_stage
         self._quick = _QUICK if sample is None else _QUICK_AGAINST_EXACT_CUTS
         self._clusters = ClusterTree(problem, pool, monitor)
@@ -61,47 +59,94 @@ class Proof:
         self._outside = math.inf  # bounds the designs of that many hubs that the clusters leave out
         self._by_count = self._floors()  # a bound for each number of hubs
         self._done: set[int] = set()  # the numbers that the clusters have been through
-        self._pace: Pace
+        self._pace, self._is_paced = Pace(0.0), False
         self._left = 1.0  # the share of the designs in the clusters that is still open
         self._turn_ended = 0.0
         self._warned = monitor.limits.time_limit is not None
-        self._costing = ExactCosting(problem, pool)
-        self._swaps = SwapSearch(self._costing, monitor, pool)
-        self._tree = Tree(self._relaxation, self._swaps, monitor, self._after_round)
 
-    def run(self) -> Outcome:
+    def _toolkit(self, pool: WorkerPool, monitor: SolveMonitor) -> tuple[Relaxation, SwapSearch]:
+        problem = self._problem
+        relaxation: Relaxation
+        if self._sample is None:
+            relaxation = BackupBound(problem, pool, monitor)
+        else:
+            relaxation = cuts_for(problem, self._sample, "origin", pool, monitor)
+            if problem.hazards.own.any():  # no one scenario shows what all designs lose alike
+                known = BackupBound(problem, WorkerPool(), monitor).unavoidable
+                relaxation.unavoidable = max(relaxation.unavoidable, known)
+        return relaxation, SwapSearch(ExactCosting(problem, pool, monitor), monitor, pool)
+
+    def run(self, outset: Outset | None = None) -> Outcome:
         monitor, swaps = self._monitor, self._swaps
         monitor.report(bound=self._relaxation.floor)
         monitor.stage, began = "swapping hubs", monitor.seconds
-        swaps.start()
-        swaps.improve()
-        if self._stage.is_settled:
-            monitor.report(bound=swaps.value)
-        self._pace = Pace(monitor.seconds - began)
-        if not self._proven() and self._are_quick(self._open_counts()):
-            self._pace.favour_clusters()
-            self._search_clusters()
-        status: Status = "optimal" if self._proven() else self._search_tree()
+        try:
+            with (outset or Outset()).begun(self, swaps, monitor):
+                status = self._search(began)
+        except LimitReached as stop:
+            status = stop.status
         if status == "feasible":
             _log.warning(
                 "warning: Some designs with more hubs are too large to cost exactly, and could not "
                 "be ruled out. Give a smaller range of --hubs for a proof."
             )
-        terms = self._costing.terms(swaps.design)
-        return Outcome(
-            status, swaps.design, swaps.value, monitor.bound, monitor.iterations, terms=terms
-        )
+        best = swaps.best
+        outcome = Outcome(status, best.design, best.value, monitor.bound, monitor.iterations)
+        if best.value < math.inf:
+            return replace(outcome, terms=best.terms)
+        estimate = max(estimated_objective(self._problem, best.design), monitor.bound or 0.0)
+        return replace(outcome, objective=estimate, is_estimate=True)
+
+    def state(self) -> State:
+        clusters = self._searched and self._clusters.state() | {
+            "hubs": self._searched.most,
+            "candidates": self._searched.candidates,
+            "outside": self._outside,
+        }
+        return {
+            "tree": self._tree.state(),
+            "clusters": clusters,
+            "by_count": self._by_count,
+            "done": sorted(self._done),
+            "pace": self._pace.state() if self._is_paced else None,
+        }
+
+    def restore(self, state: State) -> None:
+        self._tree.restore(state["tree"])
+        self._by_count, self._done = state["by_count"], set(state["done"])
+        for count in self._stage.counts:
+            if self._by_count[count] >= self._tree.cutoff:
+                self._frontier.settle(count, self._by_count[count])
+        if clusters := state["clusters"]:
+            closed = set(self._stage.candidates) - set(clusters["candidates"])
+            self._searched = self._stage.narrowed(clusters["hubs"], closed)
+            self._clusters.restore(self._searched, clusters)
+            self._outside, self._left = clusters["outside"], self._clusters.share_left
+        if state["pace"]:
+            self._pace.restore(state["pace"])
+            self._is_paced = True
+
+    def _search(self, began: float) -> Status:
+        monitor = self._monitor
+        status: Status = "optimal"
+        try:
+            self._swaps.improve()
+            if self._stage.is_settled:
+                monitor.report(bound=self._swaps.value)
+            if not (self._is_paced or monitor.expired()):
+                self._pace, self._is_paced = Pace(monitor.seconds - began), True
+            if not self._proven() and (self._searched or self._are_quick(self._open_counts())):
+                self._pace.favour_clusters()
+                self._search_clusters()
+            if not self._proven():
+                monitor.stage, self._turn_ended = "branching on the LP", monitor.seconds
+                status = self._tree.run()
+        except LimitReached as stop:
+            status = stop.status
+        return "optimal" if self._proven() else status
 
     def _proven(self) -> bool:
         return self._monitor.bound is not None and self._monitor.bound >= self._tree.cutoff
-
-    def _search_tree(self) -> Status:
-        if isinstance(self._relaxation, BackupBound):
-            self._relaxation.fit(self._swaps.design)
-        self._monitor.stage = "branching on the LP"
-        self._turn_ended = self._monitor.seconds
-        status = self._tree.run()
-        return "optimal" if self._proven() else status
 
     def _after_round(self) -> bool:
         """The clusters get their turn: at the root only if they look quick."""
@@ -109,7 +154,7 @@ class Proof:
         pace.lp_worked(monitor.seconds - self._turn_ended, tree.cutoff - tree.bound, tree.is_spread)
         self._swaps.improve()
         if self._stage.fewest < self._stage.most and not self._proven():
-            self._by_count = np.maximum(self._by_count, tree.bounds_by_count())
+            self._by_count = np.maximum(self._by_count, self._frontier.bounds_by_count())
             monitor.report(bound=self._bound())
         self._turn_ended = monitor.seconds
         if not self._proven() and (tree.is_spread or self._searched):
@@ -160,7 +205,7 @@ class Proof:
         )
 
     def _ruled_out(self, count: int) -> Design:
-        return self._tree.ruled_out(count) if self._tree.nodes else ()
+        return self._tree.ruled_out(count)
 
     def _designs_left(self, count: int) -> FirstStage:
         return self._stage.narrowed(count, self._ruled_out(count))
@@ -177,7 +222,7 @@ class Proof:
             if done:
                 self._done.add(count)
             if bound >= self._tree.cutoff:
-                self._tree.settle(count, bound)
+                self._frontier.settle(count, bound)
             monitor.report(bound=self._bound())
             self._warn_if_long()
         monitor.stage, self._turn_ended = stage, monitor.seconds
@@ -192,15 +237,15 @@ class Proof:
         """Work on these designs. Returns a bound on all that have as many hubs, and whether the
         clusters are through with them."""
         if len(stage.candidates) < stage.most:
-            return self._tree.closed_at, True
+            return self._frontier.closed_at, True
         if stage.is_settled:
             self._swaps.offer(stage.cheapest)
-            return min(self._swaps.cost(stage.cheapest).value, self._tree.closed_at), True
+            return min(self._swaps.cost(stage.cheapest).value, self._frontier.closed_at), True
         before, clusters, began = self._searched, self._clusters, self._monitor.seconds
         fewer = before and len(stage.candidates) < 0.7 * len(before.candidates)
         if not before or before.most != stage.most or fewer:
             clusters.start(stage, self._aim(stage))
-            self._searched, self._outside, self._left = stage, self._tree.closed_at, 1.0
+            self._searched, self._outside, self._left = stage, self._frontier.closed_at, 1.0
         self._clusters.step(self._swaps, self._relaxation.unavoidable)
         done, self._left = self._left - clusters.share_left, clusters.share_left
         work = cluster_tree.work(self._searched or stage)

@@ -6,7 +6,7 @@ from ..problem import Design, Problem
 from ..problem.arrays import Floats
 from ..problem.objective import Terms
 from ..problem.sampling import Stream, draws
-from ..runtime.monitor import SolveMonitor
+from ..runtime.monitor import LimitReached, SolveMonitor
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
 from .costing.exact import ExactCosting
@@ -29,7 +29,7 @@ class Selection:
     ) -> None:
         self._problem, self._size, self._seed = problem, size, seed
         self._monitor, self._processors, self._pool = monitor, processors, WorkerPool(processors)
-        self._exact = ExactCosting(problem, self._pool)
+        self._exact = ExactCosting(problem, self._pool, monitor)
         self._began = monitor.seconds
         self.cut_short = False
 
@@ -62,18 +62,19 @@ class Selection:
     def _exact_terms(self, designs: list[Design]) -> list[Terms]:
         """Those of as many designs as there is time for; none if any is out of reach."""
 
-        def lead() -> list[Terms]:
+        def lead() -> tuple[list[Terms], bool]:
+            known: list[Terms] = []
             try:
-                return [
-                    self._exact.terms(design)
-                    for at, design in enumerate(designs)
-                    if not (at and self._is_late())
-                ]
+                while len(known) < len(designs) and not (known and self._is_late()):
+                    known.append(self._exact.terms(designs[len(known)]))
             except TooLarge:
-                return []
+                return [], False
+            except LimitReached:
+                pass
+            return known, len(known) < len(designs)
 
-        known = self._pool.run(lead)
-        self.cut_short |= 0 < len(known) < len(designs)
+        known, is_late = self._pool.run(lead)
+        self.cut_short |= is_late
         return known
 
     def _fresh_costs(self, designs: list[Design], stream: Stream) -> Floats:

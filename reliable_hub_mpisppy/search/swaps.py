@@ -1,13 +1,16 @@
 """Good designs without a proof: build one greedily, then change a hub while that helps."""
 
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..kernels.costing.outage_costs import addition_savings
 from ..problem import Design
 from ..problem.arrays import Flags, Floats, Ints
+from ..problem.objective import Terms
 from ..problem.sites.first_stage import design_of
+from ..runtime.checkpoint import State
 from ..runtime.monitor import SolveMonitor
 from ..runtime.pool import WorkerPool
 from .costing.sample import Costing
@@ -19,6 +22,15 @@ _SLACK = 0.01  # a replacement may look this much worse than the hub, as the gui
 _GUIDE_WORK = 3e8  # flows x sites x outages in one look; beyond it, only busy origins count
 _FEWEST_ORIGINS = 32
 _SWAP_WORK = 2e9  # flows x sites x hubs looked at in one go; a large network's turn comes again
+
+
+@dataclass(frozen=True, order=True)
+class Costed:
+    """A design's objective, and its exact ``terms`` so that nobody has to cost it again."""
+
+    value: float
+    design: Design
+    terms: Terms | None = field(compare=False)
 
 
 class SwapSearch:
@@ -46,11 +58,40 @@ class SwapSearch:
         self.design: Design = ()
         self.value = math.inf
 
-    def start(self) -> None:
-        """Build the first design."""
-        design = self._greedy()
-        self._costing.value(design)  # refuses a problem whose designs are out of reach
-        self.offer(design)
+    @property
+    def best(self) -> Costed:
+        return Costed(self.value, self.design, self._costing.known.get(self.design))
+
+    def start(self, given: Design = ()) -> None:
+        """Take the best of the design in hand, the ``given`` one, and else one built greedily.
+
+        If a limit ends the costing of the first, it is left in ``design`` without a ``value``.
+        """
+        firsts = [given] * bool(given)
+        if not self.design:
+            firsts.append(self.greedy())
+            self.design = firsts[0]
+            self._costing.value(self.design)  # refuses a problem whose designs are out of reach
+        for design in firsts:
+            self.offer(design)
+
+    def adopt(self, found: Costed) -> bool:
+        """As ``offer``, for a design that another search has costed."""
+        if found.terms:
+            self._costing.known.setdefault(found.design, found.terms)
+        return self.offer(found.design)
+
+    def state(self) -> State:
+        turn = None if self.design in self._settled else self._turn
+        return {"design": self.design, "terms": self.best.terms, "turn": turn}
+
+    def restore(self, state: State) -> None:
+        design, terms = tuple(state["design"]), state["terms"]
+        known = terms and Terms(*terms)._replace(worst_down=tuple(terms[-1]))
+        self.adopt(Costed(math.inf, design, known))
+        self._turn = state["turn"] or 0
+        if state["turn"] is None:
+            self._settled.add(design)
 
     def cost(self, design: Design, cutoff: float | None = None) -> Verdict:
         """The objective, or a bound at the ``cutoff``, which by default is the best objective."""
@@ -81,18 +122,22 @@ class SwapSearch:
             better = self._replace(design, turns[self._turn % len(turns)])
             design, idle, self._turn = better or design, 0 if better else idle + 1, self._turn + 1
             self.offer(design)
+            self._monitor.report()
             if idle == len(turns):
                 self._settled.add(design)
 
-    def _greedy(self) -> Design:
-        """Add the hub that saves most with nothing down, in proportion to how often it works."""
+    def greedy(self, preferred: Design = ()) -> Design:
+        """Add the hub that saves most with nothing down, in proportion to how often it works.
+
+        The ``preferred`` nodes come before all others.
+        """
         stage, nodes = self._stage, np.arange(len(self._busiest))
         weight = self._costing.outages(())[1].sum(axis=0, keepdims=True)
         lower, upper = np.isin(nodes, stage.forced), np.isin(nodes, stage.candidates)
         while (count := lower.sum()) < stage.most:
             hubs = tuple(nodes[lower].tolist())
             gains = self._savings(hubs, np.zeros((1, count), np.bool_), weight) - stage.fixed_cost
-            for k in np.argsort(-gains, kind="stable"):
+            for k in np.lexsort((-gains, ~np.isin(nodes, preferred))):
                 if upper[k] and not lower[k]:
                     if stage.may_allow(nodes, lower | (nodes == k), upper, stage.counts):
                         break

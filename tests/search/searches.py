@@ -21,7 +21,7 @@ from reliable_hub_mpisppy.search import pace, proof
 from reliable_hub_mpisppy.search.bounds import backup_rows, parts, staged_cuts, strikes
 from reliable_hub_mpisppy.search.branching import cluster_tree
 from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
-from reliable_hub_mpisppy.search.branching.tree import Tree
+from reliable_hub_mpisppy.search.branching.node_solver import NodeSolver
 from reliable_hub_mpisppy.search.costing.exact import ExactCosting
 from reliable_hub_mpisppy.search.costing.sample import SampleCosting
 from reliable_hub_mpisppy.search.swaps import SwapSearch
@@ -141,10 +141,10 @@ def no_heuristics(first=None, arrange=_as_it_is):
     """
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(SwapSearch, "improve", lambda *_: None)
-        patch.setattr(Tree, "_rounded", lambda tree: tree._swaps.design)
+        patch.setattr(NodeSolver, "_rounded", lambda solver: solver._swaps.design)
         patch.setattr(SolveMonitor, "_record", lambda monitor, point: monitor.history.append(point))
         if first is not None:
-            patch.setattr(SwapSearch, "start", lambda swaps: swaps.offer(first))
+            patch.setattr(SwapSearch, "start", lambda swaps, _given=(): swaps.offer(first))
         arrange(patch)
         yield
 
@@ -155,7 +155,7 @@ def ruled_out(hub, bound):
     handovers = []
 
     def hand_over(search, _count):
-        search._tree.closed_at = min(search._tree.closed_at, bound)
+        search._frontier.close(bound)
         handovers.append(hub)
         return (hub,)
 
@@ -177,7 +177,7 @@ def understated(design, factor):
         patch.setattr(
             ExactCosting,
             "terms",
-            lambda self, hubs: Terms(*(t and scale(hubs) * t for t in terms(self, hubs))),
+            lambda self, hubs: Terms(*(t and scale(hubs) * t for t in terms(self, hubs)[:3])),
         )
         yield
 

@@ -64,6 +64,7 @@ class BackupBound:
         if stage.fewest < stage.most and backups.cap > backups.dearest:
             self._rare *= backups.dearest / backups.cap
 
+        self.fitted: list[float] = []
         self.threshold_share = np.zeros(backups.parts.count)
         self._losses = LossCuts(problem, self._flows, pool, monitor) if worst == 1 else None
         self.sums = np.ones(
@@ -73,6 +74,13 @@ class BackupBound:
             self.unavoidable += (
                 (1 - worst) * self._weight * _expected_shortage(problem, self._flows)
             )
+
+    @property
+    def layout(self) -> str:
+        return f"backups {self._backups.parts.key} {self.floor:.9g} {self.fitted}"
+
+    def refit(self, fitted: list[float]) -> None:
+        self._use(shares_of_tail if fitted[1] else shares_of_mean, fitted[0])
 
     def fit(self, design: Design) -> None:
         """Make the bound tightest for hubs that fail about as often as these."""
@@ -94,7 +102,7 @@ class BackupBound:
         return self._backups.refine()
 
     def _use(self, kind: SharesOf, q: float) -> None:
-        problem = self._problem
+        problem, self.fitted = self._problem, [q, float(kind is shares_of_tail)]
         strikes = StrikeList.of(problem.hazards)
         if problem.objective.hubs_lost:  # in the worst case, nothing else is down
             strikes = StrikeList.none(len(self._flows))

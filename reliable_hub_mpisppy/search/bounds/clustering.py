@@ -12,6 +12,7 @@ from ...kernels.clusters.shortage import Capacities
 from ...kernels.simd import LANES, SINGLE_LANES, aligned, padded
 from ...problem import Design, FirstStage, Problem
 from ...problem.arrays import Flags, Floats, Ints
+from ...problem.identity import digest
 from ..layouts import RoutedFlows, bit_rows
 from .relaxation import any_of
 
@@ -53,6 +54,11 @@ class Clusters:
         self.layout = Layout(
             *self._costs(), self._hazards(), hierarchy, self._opening(), self._capacities()
         )
+
+    @property
+    def key(self) -> str:
+        """Tells what the numbers in a search node stand for."""
+        return digest(self._nodes, self._halves, self.layout.flows.edges)
 
     def design(self, slots: Ints) -> Design:
         """The hubs of a search node whose clusters are single nodes."""

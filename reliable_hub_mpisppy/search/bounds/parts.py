@@ -1,10 +1,12 @@
 """The parts of the cost that the master problem keeps apart, and how often each gets a cut."""
 
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ...problem.arrays import Floats, Ints
+from ...problem.identity import digest
 from .relaxation import Cuts
 from .zoning import Zoning
 
@@ -41,6 +43,11 @@ class Parts:
         fewer = int(np.ceil(_FEWER * zones))
         coarse = [zones + t * fewer + zoning.merged(fewer) for t in range(len(tiers) - 1)]
         return cls(tiers, np.array([zoning.part, *coarse]))
+
+    @cached_property
+    def key(self) -> str:
+        """Tells which flows are in which part."""
+        return digest(self.part, *(flows > 0 for flows in self.tiers))
 
     def due(self) -> list[int]:
         """The tiers to cut in the next round."""

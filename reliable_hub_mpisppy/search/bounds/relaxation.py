@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...problem import Problem
+from ...problem import Design, Problem
 from ...problem.arrays import Flags, Floats, Ints
 
 
@@ -49,6 +49,17 @@ class Relaxation(Protocol):
     sums: Flags
     threshold_cost: float
     threshold_share: Floats
+    fitted: list[float]
+
+    @property
+    def layout(self) -> str:
+        """What the thetas stand for. Cuts of two layouts must never meet in one master."""
+
+    def fit(self, design: Design) -> None:
+        """Before any cuts: make them tightest for designs like this, and note how in ``fitted``."""
+
+    def refit(self, fitted: list[float]) -> None:
+        """Likewise, as another one was ``fitted``."""
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
         """Cuts at ``z``, which has an entry for each node in ``live``; None if time ran out.

@@ -9,7 +9,7 @@ import numpy as np
 from ...kernels.cuts.candidates import Candidates
 from ...kernels.cuts.sample_cuts import ScenarioSets, Support, sample_cuts
 from ...kernels.simd import pad
-from ...problem import Problem, Sample
+from ...problem import Design, Problem, Sample
 from ...problem.arrays import Floats, Ints
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
@@ -76,6 +76,17 @@ class SampleCuts:
         self._live: Ints = np.zeros(0, dtype=np.int64)
         self._arguments: tuple[Candidates, ScenarioSets]
         self._at_z: tuple[Support, Ints]
+        self.fitted: list[float] = []
+
+    @property
+    def layout(self) -> str:
+        return f"sample {self._grouping} {self._parts.key} {self.floor:.9g}"
+
+    def fit(self, design: Design) -> None:
+        """These cuts suit any design."""
+
+    def refit(self, fitted: list[float]) -> None:
+        pass
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
         return self._cuts_in(self._parts.due(), z, live)

@@ -9,11 +9,12 @@ import math
 import numpy as np
 
 from ...kernels.clusters.search import BOUND, RECORD, SHARES, Stack
-from ...problem import Design, FirstStage, Problem
+from ...problem import FirstStage, Problem
+from ...runtime.checkpoint import State
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
 from ..bounds.clustering import Clusters
-from ..swaps import SwapSearch
+from ..swaps import Costed, SwapSearch
 from .cluster_worker import ClusterWorker, WorkSlice
 
 MOST_HUBS = 14  # a bound takes 2^p patterns
@@ -78,16 +79,27 @@ class ClusterTree:
         self._closed_at = math.inf
         self._deal([Stack(self._clusters.root[None], record)], workers)
 
+    def state(self) -> State:
+        own = {"aim": self.aim, "closed_at": self._closed_at, "layout": self._clusters.key}
+        return own | _merged(self._stacks)._asdict()
+
+    def restore(self, stage: FirstStage, state: State) -> None:
+        """Go on with a search of ``stage``. It starts afresh if the clusters come out otherwise."""
+        self.start(stage, state["aim"])
+        if state["layout"] == self._clusters.key:
+            self._closed_at = state["closed_at"]
+            self._deal([Stack(state["slots"], state["records"])], len(self._stacks))
+
     def step(self, swaps: SwapSearch, unavoidable: float) -> None:
         """One slice of work by everyone."""
-        monitor, best = self._monitor, (swaps.value, swaps.design)
+        monitor, best = self._monitor, swaps.best
         shares, seconds = list(enumerate(self._stacks)), min(self._work_slice, monitor.remaining)
         most = -(-((monitor.limits.max_iterations or 2**62) - monitor.iterations) // len(shares))
         slices = self._pool.map(self._work, shares, best, (unavoidable, self.aim), seconds, most)
         monitor.iterations += sum(work_slice.nodes for work_slice in slices)
         self._closed_at = min(self._closed_at, *(work_slice.closed_at for work_slice in slices))
         self._stacks = [work_slice.left for work_slice in slices]
-        if swaps.offer(min(work_slice.best for work_slice in slices)[1]):
+        if swaps.adopt(min(work_slice.best for work_slice in slices)):
             swaps.improve()
         heights = [len(stack.slots) for stack in self._stacks]
         factor = 1.2 if min(heights) else 0.5
@@ -97,9 +109,7 @@ class ClusterTree:
 
     def _deal(self, stacks: list[Stack], workers: int) -> None:
         """Everyone gets some of the large subtrees, which lie at the bottom of the stacks."""
-        depth = np.concatenate([np.arange(len(stack.slots)) for stack in stacks])
-        order = np.argsort(depth, kind="stable")
-        slots, records = (np.concatenate(part)[order] for part in zip(*stacks, strict=True))
+        slots, records = _merged(stacks)
         self._stacks = [Stack(slots[at::workers], records[at::workers]) for at in range(workers)]
 
     def _prepare(self, _rank: int, stage: FirstStage) -> int:
@@ -107,14 +117,15 @@ class ClusterTree:
         self._workers = []  # their tables go before new ones come
         self._clusters = Clusters(self._problem, stage)
         self._workers = [
-            ClusterWorker(self._clusters, TABLE_MEMORY // threads) for _ in range(threads)
+            ClusterWorker(self._clusters, TABLE_MEMORY // threads, self._monitor)
+            for _ in range(threads)
         ]
         return threads
 
     def _work(
         self,
         share: tuple[int, Stack],
-        best: tuple[float, Design],
+        best: Costed,
         goal: tuple[float, float],
         seconds: float,
         most: int,
@@ -124,3 +135,9 @@ class ClusterTree:
 
         worker = self._workers[share[0] // self._pool.processors.size]
         return worker.work(share[1], best, cutoff, seconds, most)
+
+
+def _merged(stacks: list[Stack]) -> Stack:
+    depth = np.concatenate([np.arange(len(stack.slots)) for stack in stacks])
+    order = np.argsort(depth, kind="stable")
+    return Stack(*(np.concatenate(part)[order] for part in zip(*stacks, strict=True)))

@@ -11,11 +11,12 @@ from ...kernels.clusters.route_tables import Tables
 from ...kernels.clusters.search import BOUND, RECORD, Scratch, Stack, Stint, explore
 from ...kernels.clusters.shortage import Shortage
 from ...kernels.simd import LANES, SINGLE_LANES, aligned
-from ...problem import Design
 from ...runtime.bounds import checked_bound
+from ...runtime.monitor import LimitReached, SolveMonitor
 from ..bounds.clustering import Clusters
 from ..costing.exact import ExactCosting
 from ..costing.verdict import judged
+from ..swaps import Costed
 
 _CHAIN_DEPTH = 4  # of a flow's routes when links fail; the last is taken never to fail
 _ENOUGH_TABLES, _CHEAP_MEMORY = 800, 2**27  # past both, fresh memory costs more than rebuilding
@@ -29,15 +30,15 @@ class WorkSlice:
     left: Stack
     nodes: int
     closed_at: float  # the least of the bounds that were cut off, and of the designs costed
-    best: tuple[float, Design]
+    best: Costed
 
 
 class ClusterWorker:
     """Has its own route tables, in at most ``memory`` bytes if a few search nodes fit in that."""
 
-    def __init__(self, clusters: Clusters, memory: int) -> None:
+    def __init__(self, clusters: Clusters, memory: int, monitor: SolveMonitor) -> None:
         self._clusters = clusters
-        self._costing = ExactCosting(clusters.problem)
+        self._costing = ExactCosting(clusters.problem, monitor=monitor)
         legs, p = clusters.layout.legs, len(clusters.root)
         count, length = len(legs.start), max(clusters.layout.flows.weight.shape[1], SINGLE_LANES)
         useful = min(max(_ENOUGH_TABLES, _CHEAP_MEMORY // (4 * length)), count * (count + 3) // 2)
@@ -74,7 +75,7 @@ class ClusterWorker:
     def work(
         self,
         stack: Stack,
-        best: tuple[float, Design],
+        best: Costed,
         cutoff: Callable[[float], float],
         seconds: float,
         most: int,
@@ -89,17 +90,22 @@ class ClusterWorker:
         own = (self._tables, self._scratch, Stack(slots, records))
         nodes, closed_at = 0, math.inf
         while top and nodes < most:
-            stint = Stint(float(cutoff(best[0])), self._effort, most - nodes)
+            stint = Stint(float(cutoff(best.value)), self._effort, most - nodes)
             top, done, least, found = explore(clusters.layout, *own, top, stint)
             nodes, closed_at = nodes + done, min(closed_at, least)
             if found:
                 design = clusters.design(slots[top])
-                value, is_exact = judged(self._costing, design, stint.cutoff)
+                try:
+                    value, is_exact = judged(self._costing, design, stint.cutoff)
+                except LimitReached:
+                    top += 1  # the design stays open
+                    break
                 if not is_exact:
                     closed_at = min(closed_at, max(records[top, BOUND], value))
                 else:
                     checked_bound(records[top, BOUND], value)
-                    best, closed_at = min(best, (value, design)), min(closed_at, value)
+                    best = min(best, Costed(value, design, self._costing.known.get(design)))
+                    closed_at = min(closed_at, value)
             if time.perf_counter() >= deadline:
                 break
         return WorkSlice(Stack(slots[:top], records[:top]), nodes, closed_at, best)

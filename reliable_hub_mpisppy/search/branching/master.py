@@ -1,13 +1,16 @@
 """The master problem: z, and the cuts found so far, in one HiGHS model that stays warm."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import highspy
 import numpy as np
 
 from ...problem import Problem
 from ...problem.arrays import Flags, Floats, Ints
+from ...runtime.checkpoint import State
 from ..bounds.relaxation import Cuts, Relaxation, least_opening
+from .cut_pool import CutPool, Parcel
 
 _SPAN = 1000.0  # the distance from the floor to the incumbent, in the units that HiGHS sees
 _CEILING = 30 * _SPAN  # a cut that reaches higher, as under a huge penalty, is scaled down to this
@@ -15,7 +18,7 @@ _VIOLATED = 1e-6  # in those units; HiGHS's own tolerance is 1e-7
 _ROUNDING = 2e-14  # of the terms of a plane, which can be far larger than its value at a design
 _PATIENCE = 4  # solves for which a cut may be slack before it leaves the model for the pool
 _BREACH = 1e3 * _SPAN  # for each unit by which a limit is broken, so that every LP has a solution
-_POOL_ENTRIES = 4_000_000
+_SAVED_ENTRIES = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Master:
         self._limits, self._room = self._stage.solver_rows
         self._opening = problem.objective.total_weight * problem.fixed_costs
         self._least_opening = least_opening(problem)
+        self._scaled_for, self._layout = incumbent, relaxation.layout
         self.unit = (incumbent - relaxation.floor) / _SPAN
         self.live: Ints = np.array(problem.candidates, dtype=np.int64)
         self._share = relaxation.threshold_share
@@ -47,11 +51,8 @@ class Master:
         # For each part, the factors of the thetas and of eta in its cuts.
         self._terms = np.vstack([np.eye(thetas), relaxation.sums])
         self._terms = np.column_stack([self._terms, self._terms @ self._share])
-        # The pool holds every cut that is kept; `rows` lists those that are in the model.
-        self._part: Ints = np.zeros(0, dtype=np.int64)
-        self._constant: Floats = np.zeros(0)
-        self._slope: Floats = np.zeros((0, count))
-        self._rows: Ints = np.zeros(0, dtype=np.int64)
+        self._pool = CutPool(count)
+        self._rows: Ints = np.zeros(0, dtype=np.int64)  # the cuts that are in the model
         self._idle: Ints = np.zeros(0, dtype=np.int64)
         self._duals: Floats = np.zeros(0)
         self._reached = np.zeros(len(self._terms))
@@ -62,6 +63,34 @@ class Master:
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self._add_first_stage()
+
+    @classmethod
+    def restored(cls, problem: Problem, relaxation: Relaxation, state: State) -> Self:
+        master = cls(problem, relaxation, state["scaled_for"])
+        master.discard(np.isin(master.live, state["live"]))
+        master.adopt(Parcel(state["layout"], Cuts(**state["cuts"])))
+        master._activate(np.arange(len(master._pool))[len(master._pool) - state["rows"] :])
+        return master
+
+    def state(self) -> State:
+        cuts = self._pool.useful(_SAVED_ENTRIES)
+        own = {"scaled_for": self._scaled_for, "live": self.live, "layout": self._layout}
+        return own | {"cuts": vars(cuts), "rows": min(len(self._rows), len(cuts.part))}
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it has no cuts yet, and all the candidates."""
+        return not len(self._pool) and len(self.live) == len(self._stage.candidates)
+
+    def unsent(self, entries: int) -> Parcel:
+        """The most useful of the cuts made since the last call, in that many numbers."""
+        return Parcel(self._layout, self._pool.unsent(entries))
+
+    def adopt(self, parcel: Parcel) -> None:
+        """Pool the cuts of a master that has the same units and live candidates."""
+        if parcel.layout == self._layout:
+            self._pool.add(parcel.cuts, is_own=False)
+            self._trim()
 
     def _add_first_stage(self) -> None:
         """The columns are z, theta, eta, the hubs beyond the fewest, and each limit's breach.
@@ -124,7 +153,8 @@ class Master:
         """Forget the candidates that can no longer be hubs."""
         gone = np.flatnonzero(~keep).astype(np.int32)
         self.highs.deleteCols(len(gone), gone)
-        self.live, self.z, self._slope = self.live[keep], self.z[keep], self._slope[:, keep]
+        self.live, self.z = self.live[keep], self.z[keep]
+        self._pool.narrow(keep)
 
     def read_solution(self) -> None:
         """Take in the solution that HiGHS has just found."""
@@ -139,15 +169,15 @@ class Master:
 
     def plane(self) -> Plane:
         """The bound that the last LP's duals prove."""
-        part, weight = self._part[self._rows], self._duals
+        part, weight = self._pool.part[self._rows], self._duals
         terms = self._terms[part]
         costs = np.append(np.ones(len(self._share)), self._relaxation.threshold_cost)
         used = weight @ terms  # no more of a theta, or of eta, than the objective has
         allowed = np.divide(costs, used, out=np.ones(len(used)), where=used > costs)
         weight = weight * np.where(terms > 0, allowed, 1.0).min(axis=1)
         rows, weight = self._rows[weight > 0], weight[weight > 0]
-        height = float((weight * self._constant[rows]).sum())
-        slope = -self.unit * np.einsum("r,rk->k", weight, self._slope[rows])
+        height = float((weight * self._pool.constant[rows]).sum())
+        slope = -self.unit * np.einsum("r,rk->k", weight, self._pool.slope(rows))
         slope += self._opening[self.live]
         size = abs(height)
         if self._limit_duals.any():
@@ -167,22 +197,18 @@ class Master:
         constant, slope = constant * shrink, slope * shrink[:, None]
         excess = constant - np.einsum("rk,k->r", slope, self.z) - self._reached[cuts.part]
         violated = np.flatnonzero(excess > _VIOLATED)
-        first = len(self._part)
-        self._part = np.concatenate([self._part, cuts.part[violated]])
-        self._constant = np.concatenate([self._constant, constant[violated]])
-        self._slope = np.vstack([self._slope, slope[violated]])
-        self._activate(np.arange(first, len(self._part)))
+        kept = Cuts(constant[violated], slope[violated], cuts.part[violated])
+        self._activate(self._pool.add(kept, is_own=True))
         return self.unit * float(excess[violated].sum())
 
     def recall(self, least: float) -> bool:
         """Bring back each part's most violated pooled cut, if that is worth ``least`` in all."""
-        hubs = np.flatnonzero(self.z)
-        value = self._constant - np.einsum("rk,k->r", self._slope[:, hubs], self.z[hubs])
-        excess = value - self._reached[self._part]
+        part = self._pool.part
+        excess = self._pool.heights(self.z) - self._reached[part]
         excess[self._rows] = 0
         violated = np.flatnonzero(excess > _VIOLATED)
         violated = violated[np.argsort(-excess[violated], kind="stable")]
-        worst = violated[np.unique(self._part[violated], return_index=True)[1]]
+        worst = violated[np.unique(part[violated], return_index=True)[1]]
         if not self.unit * excess[worst].sum() > least:
             return False
         self._activate(worst)
@@ -190,6 +216,7 @@ class Master:
 
     def prune(self) -> None:
         """Move cuts that have long been slack to the pool, and keep the pool within bounds."""
+        self._pool.note_use(self._rows[self._duals > 0])
         self._idle = np.where(self._duals > 0, 0, self._idle + 1)
         stale = self._idle > _PATIENCE
         if stale.sum() < len(stale) / 4:
@@ -200,19 +227,18 @@ class Master:
         self.highs.deleteRows(int(stale.sum()), self._head + np.flatnonzero(stale).astype(np.int32))
         self._rows, self._idle = self._rows[~stale], self._idle[~stale]
         self._duals = self._duals[~stale]
-        if self._slope.size > _POOL_ENTRIES:
-            keep = np.arange(len(self._part)) >= len(self._part) // 2
-            keep[self._rows] = True
-            self._rows = np.cumsum(keep)[self._rows] - 1
-            self._part, self._constant = self._part[keep], self._constant[keep]
-            self._slope = self._slope[keep]
+        self._trim()
+
+    def _trim(self) -> None:
+        if self._pool.is_full:
+            self._rows = self._pool.halve(self._rows)
 
     def _activate(self, cuts: Ints) -> None:
-        dense = np.column_stack([self._slope[cuts], self._terms[self._part[cuts]]])
+        dense = np.column_stack([self._pool.slope(cuts), self._terms[self._pool.part[cuts]]])
         row, column = np.nonzero(dense > 1e-9)
         values = dense[row, column]
         starts = np.searchsorted(row, np.arange(len(cuts))).astype(np.int32)
-        lower, upper = self._constant[cuts], np.full(len(cuts), np.inf)
+        lower, upper = self._pool.constant[cuts], np.full(len(cuts), np.inf)
         self.highs.addRows(
             len(cuts), lower, upper, len(values), starts, column.astype(np.int32), values
         )

@@ -9,6 +9,7 @@ import numpy as np
 from ...problem import Design, Status
 from ...runtime import interrupts
 from ...runtime.bounds import checked_bound
+from ...runtime.checkpoint import State
 from ...runtime.monitor import SolveMonitor
 from ..bounds.relaxation import Relaxation
 from ..swaps import SwapSearch
@@ -27,18 +28,28 @@ class MipLoop:
         monitor: SolveMonitor,
         after_round: Callable[[], bool],
     ) -> None:
-        self._relaxation, self._swaps, self._monitor = relaxation, swaps, monitor
+        self._relaxation, self.swaps, self._monitor = relaxation, swaps, monitor
         self._after_round = after_round
         self.bound = relaxation.floor
+        self._master: Master | None = None
+
+    def state(self) -> State:
+        return {"bound": self.bound, "master": self._master and self._master.state()}
+
+    def restore(self, state: State) -> None:
+        self.bound = state["bound"]
+        if state["master"]:
+            self._use(Master.restored(self.swaps.problem, self._relaxation, state["master"]))
 
     def run(self) -> Status:
-        relaxation, swaps, monitor = self._relaxation, self._swaps, self._monitor
-        master: Master | None = None
+        relaxation, swaps, monitor = self._relaxation, self.swaps, self._monitor
+        master = self._master
         design, seen, banned = swaps.design, set[Design](), set[Design]()
         monitor.report(bound=self.bound)
         while swaps.value - self.bound > monitor.tolerance(swaps.value, relaxation.unavoidable):
             if master is None or master.outgrown(swaps.value):
-                master, design, seen, banned = self._new_master(), swaps.design, set(), set()
+                master = self._use(Master(swaps.problem, relaxation, swaps.value))
+                design, seen, banned = swaps.design, set(), set()
             master.z = np.isin(master.live, design).astype(float)
             cuts = None if monitor.stopped() else relaxation.cuts(master.z, master.live)
             if cuts is None:
@@ -59,8 +70,8 @@ class MipLoop:
                 return "optimal" if swaps.value - self.bound <= proven else "feasible"
         return "optimal"
 
-    def _new_master(self) -> Master:
-        master = Master(self._swaps.problem, self._relaxation, self._swaps.value)
+    def _use(self, master: Master) -> Master:
+        self._master = master
         master.make_integer()
         highs = master.highs
         highs.setOptionValue("mip_rel_gap", 0.0)  # its default of 1e-4 picks wrong hubs
@@ -70,7 +81,7 @@ class MipLoop:
     def _raise_bound(self, master: Master, claim: float) -> None:
         """Take HiGHS's ``claim`` on all designs, less its noise. Where it meets the incumbent,
         take off no more than the gap that was asked for allows."""
-        value, noise = self._swaps.value, _NOISE * master.unit
+        value, noise = self.swaps.value, _NOISE * master.unit
         claim = checked_bound(claim, value, 10 * noise)
         self.bound = max(self.bound, claim - noise)
         if claim >= value - noise and not master.outgrown(value):

@@ -1,6 +1,7 @@
 """What a design costs under the whole failure model, without sampling."""
 
 import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,7 @@ from ...problem import Design, Hazards, Problem, Sample
 from ...problem.arrays import Flags, Floats, Ints
 from ...problem.objective import Terms
 from ...problem.sampling import Stream, all_scenarios, latin_hypercube
+from ...runtime.monitor import Grace, LimitReached, SolveMonitor
 from ...runtime.pool import WorkerPool
 from ..layouts import origin_blocks
 from .patterns import (
@@ -23,7 +25,7 @@ from .patterns import (
     shared_causes,
     ways_to_lose,
 )
-from .recourse import Recourse, recourse_of
+from .recourse import Recourse, affordable_outages, recourse_of
 from .uncapacitated import Measure, Outcomes, unlimited
 from .verdict import TooLarge
 
@@ -34,12 +36,13 @@ RELATIVE_ERROR = 1e-10
 _GUIDE_HUBS = 5  # up to here, all patterns guide a search; beyond, as many sampled ones
 _GUIDE_LOSSES = 3  # the costliest, which guide a search for the best worst case
 _BLOCK_FLOWS, _PAGE_HUBS = 5_000, 10
+_STEP_WORK = 5e8  # flows x patterns, or x outages x hubs: about a tenth of a second
 _CONDITIONING_COST = 12_000  # of one flow's tree, in units of one pattern
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """A design under the whole failure model. None marks what is too large to be exact."""
+    """A design under the whole failure model. None marks what was too large to be exact."""
 
     objective: float | None
     worst: tuple[float, Design] | None  # the cost and the hubs down, if the objective asks
@@ -52,11 +55,14 @@ class Assessment:
 class ExactCosting:
     """The objective over all failure scenarios. Only the state of the open hubs matters.
 
-    With a ``pool``, every rank builds it and the leader uses it.
+    With a ``pool``, every rank builds it and the leader uses it. Soon after the ``monitor`` has
+    expired, it raises ``LimitReached``.
     """
 
-    def __init__(self, problem: Problem, pool: WorkerPool | None = None) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: Problem, pool: WorkerPool | None = None, monitor: SolveMonitor | None = None
+    ) -> None:
+        self.problem, self._grace = problem, Grace(monitor)
         self._routing = unlimited(problem)
         self.recourse: Recourse = recourse_of(problem)
         self._pool = pool or WorkerPool()
@@ -64,9 +70,9 @@ class ExactCosting:
         if problem.is_capacitated:
             from .priced_outages import PricedOutages
 
-            self._priced = PricedOutages(problem, self._pool)
+            self._priced = PricedOutages(problem, self._pool, self._grace)
         self._latest: tuple[Design, Outcomes, Floats] | None = None
-        self._terms: dict[Design, Terms] = {}
+        self.known: dict[Design, Terms] = {}
         self._is_harmless = problem.hazards.harmless
         self._availability = problem.hazards.availability()
         n = len(problem.network)
@@ -80,7 +86,7 @@ class ExactCosting:
 
     def lower_bound(self, design: Design, cutoff: float) -> float:
         if (
-            design in self._terms
+            design in self.known
             or self.problem.objective.hubs_lost
             or not self.problem.can_fill(design)
         ):
@@ -89,13 +95,14 @@ class ExactCosting:
 
     def terms(self, design: Design) -> Terms:
         """The terms that the objective weighs. Raises TooLarge where they cannot be exact."""
-        if design not in self._terms:
+        if design not in self.known:
             objective = self.problem.objective
             terms = self._risk_terms(design) if objective.risk_weight else Terms(None)
             if objective.hubs_lost:
-                terms = terms._replace(worst=self.worst_case(design)[0])
-            self._terms[design] = terms
-        return self._terms[design]
+                worst, down = self.worst_case(design)
+                terms = terms._replace(worst=worst, worst_down=down)
+            self.known[design] = terms
+        return self.known[design]
 
     def _risk_terms(self, design: Design) -> Terms:
         if not self.problem.risk.averse:
@@ -106,23 +113,23 @@ class ExactCosting:
     def worst_case(self, design: Design) -> tuple[float, Design]:
         """Its total cost, and the hubs that are then down."""
         down = ways_to_lose(len(design), self.problem.objective.hubs_lost)
-        costs = self.recourse.costs(design, down)
+        costs = self._in_steps(self.recourse.costs, design, down)
         return float(costs.max()), tuple(np.array(design)[down[costs.argmax()]].tolist())
 
     def assess(self, design: Design, terms: Terms | None = None) -> Assessment:
         """All the figures that a result reports. ``terms`` are the design's, if they are known."""
         mean = unserved = direct = None
         flow = float(self.problem.network.flows.sum()) or 1.0
-        with suppress(TooLarge):
+        with suppress(TooLarge, LimitReached):
             terms = terms or self.terms(design)
-        with suppress(TooLarge):
+        with suppress(TooLarge, LimitReached):
             mean = self.mean(design) if terms is None or terms.mean is None else terms.mean
             unserved = self.mean(design, "unserved") / flow
             direct = self.mean(design, "direct") / flow
         if terms is None:
             return Assessment(None, None, mean, None, unserved, direct)
         objective = self.problem.objective
-        worst = self.worst_case(design) if objective.hubs_lost else None
+        worst = None if terms.worst is None else (terms.worst, terms.worst_down)
         return Assessment(objective.of(terms), worst, mean, terms.cvar, unserved, direct)
 
     def mean(self, design: Design, measure: Measure = "cost") -> float:
@@ -170,7 +177,8 @@ class ExactCosting:
         if not (objective.hubs_lost and hubs):
             return self._likely_outages(hubs)
         down = ways_to_lose(len(hubs), objective.hubs_lost)
-        down = down[np.argsort(-self._routing.costs(hubs, down), kind="stable")[:_GUIDE_LOSSES]]
+        costs = self._in_steps(self._routing.costs, hubs, down)
+        down = down[np.argsort(-costs, kind="stable")[:_GUIDE_LOSSES]]
         share = objective.worst_weight / objective.total_weight
         weight = np.full((len(down), len(self._availability)), share / len(down))
         if share == 1:
@@ -211,15 +219,35 @@ class ExactCosting:
         else:
             every = _every_outage(hazards, most, "cost with capacities")
         every = every.by_probability()
-        return every, self._routing.costs(design, every.down, every.severed)
+        return every, self._in_steps(self._routing.costs, design, every.down, every.severed)
 
     def _listed(self, design: Design, hazards: Hazards, measure: Measure) -> tuple[Floats, Floats]:
         """The measure in every outcome of the hubs and their links, and their probabilities."""
         every = _every_outage(hazards, MOST_OUTCOMES, "CVaR")
-        outages = (design, every.down, every.severed)
-        if measure == "cost":
-            return self.recourse.costs(*outages), every.probability
-        return getattr(self.recourse.outcomes(*outages), measure), every.probability
+
+        def measured(*outages: Any) -> Any:
+            return getattr(self.recourse.outcomes(*outages), measure)
+
+        task = self.recourse.costs if measure == "cost" else measured
+        return self._in_steps(task, design, every.down, every.severed), every.probability
+
+    def _in_steps(
+        self, task: Callable[..., Floats], design: Design, down: Flags, severed: Flags | None = None
+    ) -> Floats:
+        """``task`` of many outages, with a look at the clock between."""
+        step, parts = affordable_outages(self.problem, design, _STEP_WORK), []
+        for at in range(0, len(down), step):
+            self._grace.check()
+            links = None if severed is None else severed[at : at + step]
+            parts.append(task(design, down[at : at + step], links))
+        return np.concatenate(parts)
+
+    def _shared(self, task: Callable[..., Any], items: Sequence[Any], *args: Any) -> list[Any]:
+        """For tasks that give None once the grace is over."""
+        parts = self._pool.map(task, items, *args)
+        if any(part is None for part in parts):
+            self._grace.check(is_late=True)
+        return parts
 
     def _pattern_costs(self, design: Design, hazards: Hazards, measure: Measure) -> Floats:
         """The patterns of many hubs come in pages that fit the processor's cache."""
@@ -227,23 +255,31 @@ class ExactCosting:
         free = len(hubs) if hazards.link else min(len(hubs), _PAGE_HUBS)
         pages = bits(np.arange(2 ** (len(hubs) - free)), len(hubs) - free)
         n = len(self.problem.network)
-        blocks = origin_blocks(n, n, _BLOCK_FLOWS * len(pages))
+        most = _STEP_WORK / (2**free * (1 + free * depth / 2))
+        blocks = origin_blocks(n, n, min(_BLOCK_FLOWS * len(pages), most))
         shares = [(np.append(hubs[:free], hubs[free:][up]), at) for up in pages for at in blocks]
-        parts = self._pool.map(self._pattern_block, shares, free, hazards.link, depth, measure)
+        parts = self._shared(self._pattern_block, shares, free, hazards.link, depth, measure)
         return np.reshape(parts, (len(pages), len(blocks), -1)).sum(axis=1).ravel()
 
     def _pattern_block(
         self, share: tuple[Ints, range], free: int, link: float, depth: int, measure: Measure
-    ) -> Floats:
+    ) -> Floats | None:
+        if self._grace.is_over():
+            return None
         hubs, at = share
         legs, of_flow = self._routing.legs_for(measure), measure != "cost"
         return pattern_costs(legs, hubs, free, link, depth, of_flow, at.start, at.stop)
 
     def _conditioned_block(
         self, origins: range, measure: Measure, arguments: tuple[Any, ...]
-    ) -> tuple[float, float]:
-        legs = self._routing.legs_for(measure)
-        return conditioned_cost(legs, *arguments, origins.start, origins.stop)  # type: ignore[call-arg]
+    ) -> tuple[float, float] | None:
+        legs, value, error = self._routing.legs_for(measure), 0.0, 0.0
+        for i in origins:
+            if self._grace.is_over():
+                return None
+            more, doubt = conditioned_cost(legs, *arguments, i, i + 1)  # type: ignore[call-arg]
+            value, error = value + more, error + doubt
+        return value, error
 
     def _conditioned(
         self,
@@ -260,7 +296,7 @@ class ExactCosting:
 
         def attempt(negligible: float) -> tuple[float, float]:
             arguments = (hubs, own, link, hits, weights, of_flow, negligible)
-            parts = self._pool.map(self._conditioned_block, self._blocks, measure, arguments)
+            parts = self._shared(self._conditioned_block, self._blocks, measure, arguments)
             return math.fsum(part[0] for part in parts), math.fsum(part[1] for part in parts)
 
         all_up = np.zeros((1, len(design)), dtype=np.bool_)

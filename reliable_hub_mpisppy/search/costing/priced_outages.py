@@ -6,6 +6,7 @@ import numpy as np
 
 from ...problem import Design, Problem, Sample
 from ...problem.arrays import Floats
+from ...runtime.monitor import Grace
 from ...runtime.pool import WorkerPool
 from .capacitated import Capacitated, Demand
 from .uncapacitated import Outcomes
@@ -23,8 +24,10 @@ class PricedOutages:
     Every rank of the ``pool`` builds it, and the leader uses it.
     """
 
-    def __init__(self, problem: Problem, pool: WorkerPool) -> None:
+    def __init__(self, problem: Problem, pool: WorkerPool, grace: Grace | None = None) -> None:
         self._problem, self._pool, self._recourse = problem, pool, Capacitated(problem)
+        self._grace = grace or Grace()
+        self._step = max(int(_BLOCK_WORK / len(problem.network) ** 2), _FEWEST_IN_BLOCK)
         pool.register(self._block)
 
     def outcomes(self, design: Design, outages: Sample, floor: Floats) -> Outcomes:
@@ -33,12 +36,15 @@ class PricedOutages:
         routing = float(floor.min()) - self._problem.opening_cost(design)
         allowed = _ERROR * routing * (1 - objective.alpha if objective.averse else 1.0)
         tolerance = allowed / (outages.probability * len(outages))
-        step = max(int(_BLOCK_WORK / len(self._problem.network) ** 2), _FEWEST_IN_BLOCK)
+        step = self._step
         blocks = [
             (outages.take(np.arange(len(outages))[at : at + step]), tolerance[at : at + step])
             for at in range(0, len(outages), step)
         ]
-        return Outcomes(*np.hstack(self._pool.map(self._block, blocks, design)))
+        parts = [part for part in self._pool.map(self._block, blocks, design) if part]
+        if len(parts) < len(blocks):
+            self._grace.check(is_late=True)
+        return Outcomes(*np.hstack(parts))
 
     def lower_bound(self, design: Design, outages: Sample, floor: Floats, cutoff: float) -> float:
         """A bound on the objective, from no more work than it takes to reach the ``cutoff``."""
@@ -47,12 +53,20 @@ class PricedOutages:
             return bound
         fixed, level = self._problem.opening_cost(design), cutoff / objective.total_weight
         tolerance = _ROUGH * (level - fixed) / (weight * len(outages))
-        demand = Demand(
-            tolerance, floor - fixed, weight, float(level - weight @ floor) * (1 + 1e-9)
-        )
-        found = self._recourse.priced(design, outages.down, outages.severed, demand)
-        return objective.value(np.maximum(found.lower + fixed, floor), weight)
+        enough, lower = float(level - weight @ floor) * (1 + 1e-9), floor.copy()
+        for start in range(0, len(outages), 4 * self._step):
+            self._grace.check()
+            at = slice(start, start + 4 * self._step)
+            demand = Demand(tolerance[at], floor[at] - fixed, weight[at], enough)
+            severed = None if outages.severed is None else outages.severed[at]
+            found = self._recourse.priced(design, outages.down[at], severed, demand)
+            lower[at] = np.maximum(found.lower + fixed, floor[at])
+            if (enough := enough - float(weight[at] @ (lower[at] - floor[at]))) <= 0:
+                break
+        return objective.value(lower, weight)
 
-    def _block(self, block: tuple[Sample, Floats], design: Design) -> Outcomes:
+    def _block(self, block: tuple[Sample, Floats], design: Design) -> Outcomes | None:
+        if self._grace.is_over():
+            return None
         outages, tolerance = block
         return self._recourse.outcomes(design, outages.down, outages.severed, Demand(tolerance))

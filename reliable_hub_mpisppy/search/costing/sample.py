@@ -9,6 +9,7 @@ import numpy as np
 
 from ...problem import Design, Problem, Sample
 from ...problem.arrays import Flags, Floats, Ints
+from ...problem.objective import Terms
 from ...problem.sample import distinct_rows
 from ...runtime.pool import WorkerPool
 from .recourse import Recourse, recourse_of
@@ -23,6 +24,7 @@ class Costing(Protocol):
 
     problem: Problem
     recourse: Recourse
+    known: dict[Design, Terms]  # under the whole failure model; they may be handed on
 
     def value(self, design: Design) -> float:
         """The objective of ``design``."""
@@ -44,6 +46,7 @@ class SampleCosting:
         self.problem = problem
         self.sample = sample
         self.recourse: Recourse = recourse_of(problem)
+        self.known: dict[Design, Terms] = {}
         self._values: dict[Design, float] = {}
 
     def costs(self, design: Design) -> Floats:

@@ -12,7 +12,7 @@ from ...options.config_file import BROKEN_METHODS, METHOD_SWITCHES, method_of, r
 from ...options.declared import Given, settings_from
 from ...options.loading import problem_from
 from ...problem import InputError, Problem
-from ...reports.files import check_writable
+from ...runtime.whole_files import check_writable
 from .. import upstream
 from ..highs import HIGHS, check_options
 from ..models.scale import check_true_costs

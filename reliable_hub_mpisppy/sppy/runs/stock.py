@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from ...problem import Problem, Sample, Status
+from ...problem import Design, Problem, Sample, Status
 from ...runtime.monitor import SolveMonitor
 from ...runtime.processors import Processors
 from ...runtime.together import together
@@ -59,6 +59,7 @@ def run_stock(
     monitor: SolveMonitor,
     processors: Processors,
     solver_name: str,
+    start: Design = (),
 ) -> Outcome:
     """Every rank of ``processors`` calls this, and gets the outcome."""
     with together(processors.comm) as everyone:
@@ -66,6 +67,8 @@ def run_stock(
         check_size(f"--method {method.name}", problem, sample, "--method lshaped")
         models = PathModels(problem, sample, monitor, Processors(everyone), method.needs_duals)
         tracker = BoundTracker(models, monitor)
+        if start:
+            tracker.offer_design(start)
     outcome = None
     most_ranks = 1 if method.serial else len(sample)
     with together(processors.comm) as everyone, _first_ranks(everyone, most_ranks) as comm:

@@ -55,9 +55,9 @@ class BoundTracker:
     def offer(self, point: FirstStageValues) -> None:
         """Cost the designs nearest to this first stage."""
         for design in self.models.designs_near(point):
-            self._offer_design(design)
+            self.offer_design(design)
 
-    def _offer_design(self, design: Design) -> None:
+    def offer_design(self, design: Design) -> None:
         value = self.models.value(design)
         if value < self.value:
             self.design, self.value = design, value
@@ -79,10 +79,10 @@ class BoundTracker:
         """The result, if the method ended by itself or was ``stopped`` for that reason."""
         if self.design is None:
             _log.warning("The method stopped before it had a design; this one is a quick search's.")
-            self._offer_design(self.models.spare)
+            self.offer_design(self.models.spare)
         elif stopped == "interrupted" and self._spare_value < self.value:
             _log.warning("The method was interrupted; this design, a quick search's, is better.")
-            self._offer_design(self.models.spare)
+            self.offer_design(self.models.spare)
         assert self.design is not None
         status = "optimal" if self.proven else stopped or "feasible"
         return Outcome(status, self.design, self.value, self.monitor.bound, self.monitor.iterations)

@@ -1,0 +1,137 @@
+"""The file of ``--checkpoint``: a zip of ``checkpoint.json`` and the arrays that it refers to."""
+
+import io
+import json
+import logging
+import os
+import threading
+import time
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..problem import InputError
+from .monitor import SolveMonitor
+from .whole_files import check_writable, remove_drafts, write_whole
+
+# Raise it only together with a tested migration.
+FORMAT_VERSION = 1
+INTERVAL = 30.0  # seconds
+_FORMAT, _HEAD = "reliable-hub checkpoint", "checkpoint.json"
+_CURE = "Name another file, or delete it to start afresh."
+
+# What JSON holds, with infinities and numpy arrays.
+State = dict[str, Any]
+
+_log = logging.getLogger(__name__)
+
+
+class Checkpoint:
+    """Making one reads the file into ``saved``, which is empty if there is none yet.
+
+    A file is refused unless it has the same ``identity``: a digest for each aspect of the problem.
+    """
+
+    def __init__(self, path: str, identity: Mapping[str, str]) -> None:
+        self._name, self._identity = path, dict(identity)
+        self._path = Path(os.path.realpath(os.path.expanduser(path)))
+        self._lock, self._has_warned = threading.Lock(), False
+        self.saved: State = {}
+        self._earlier_seconds = 0.0
+        if os.path.isdir(self._path) or path.endswith(os.sep):
+            raise InputError(f"--checkpoint is {path}, which is a folder; name a file.")
+        check_writable(self._path.parent, "The folder of --checkpoint")
+        if os.path.lexists(self._path):
+            document = self._read()
+            self._check(document)
+            self.saved, self._earlier_seconds = document["state"], document["seconds"]
+            _log.info("Going on from %s, after %.0f s of work.", path, self._earlier_seconds)
+        remove_drafts(self._path)
+
+    @contextmanager
+    def keeping(self, monitor: SolveMonitor, state: Callable[[], State]) -> Iterator[None]:
+        """Save ``state()`` at the block's start and end, and between at the monitor's reports."""
+        due = 0.0
+
+        def save(_monitor: SolveMonitor) -> None:
+            nonlocal due
+            with self._lock:
+                if time.monotonic() >= due:
+                    due = time.monotonic() + INTERVAL
+                    self._write(state(), self._earlier_seconds + monitor.seconds)
+
+        save(monitor)
+        with monitor.telling(save):
+            yield
+        due = 0.0
+        save(monitor)
+
+    def _write(self, state: State, seconds: float) -> None:
+        head = {"format": _FORMAT, "format_version": FORMAT_VERSION, "problem": self._identity}
+        try:
+            write_whole({self._path: _packed(head | {"seconds": seconds, "state": state})})
+            self._has_warned = False
+        except InputError as error:
+            if not self._has_warned:
+                _log.warning("warning: %s The solve goes on, and tries again later.", error)
+            self._has_warned = True
+
+    def _read(self) -> State:
+        if not self._path.is_file():
+            raise InputError(f"--checkpoint is {self._name}, which is no plain file; name one.")
+        try:
+            data = self._path.read_bytes()
+        except OSError as error:
+            raise InputError(f"{self._name} cannot be read ({error.strerror}). {_CURE}") from None
+        try:
+            return _unpacked(data)
+        except Exception:  # zipfile, json and numpy each have their own kinds
+            raise InputError(f"{self._name} is no checkpoint, or is damaged. {_CURE}") from None
+
+    def _check(self, document: State) -> None:
+        if (version := document["format_version"]) != FORMAT_VERSION:
+            raise InputError(
+                f"{self._name} has format version {version!r}, and this release reads version "
+                f"{FORMAT_VERSION}; upgrade reliable-hub, or name another file."
+            )
+        theirs = document["problem"]
+        for aspect, digest in self._identity.items():
+            if theirs.get(aspect) != digest:
+                raise InputError(
+                    f"{self._name} belongs to another problem: it differs in the {aspect}. {_CURE}"
+                )
+
+
+def _packed(document: State) -> bytes:
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+
+        def reference(value: Any) -> Any:
+            if not isinstance(value, np.ndarray):
+                return value.item()
+            name = f"{len(archive.filelist)}.npy"
+            with archive.open(name, "w") as file:
+                np.save(file, value, allow_pickle=False)
+            return {"array": name}
+
+        archive.writestr(_HEAD, json.dumps(document, default=reference))
+    return data.getvalue()
+
+
+def _unpacked(data: bytes) -> State:
+    """Each member is read whole, so that its CRC is checked."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+
+        def resolved(entry: State) -> Any:
+            if entry.keys() != {"array"}:
+                return entry
+            return np.load(io.BytesIO(archive.read(entry["array"])), allow_pickle=False)
+
+        document: State = json.loads(archive.read(_HEAD), object_hook=resolved)
+    if document["format"] != _FORMAT or "format_version" not in document:
+        raise ValueError(document["format"])
+    return document

@@ -1,0 +1,243 @@
+"""The work at the nodes of an LP tree, around one warm LP. Cuts are made at fractional points."""
+
+from collections.abc import Callable
+
+import highspy
+import numpy as np
+
+from ...problem import Design
+from ...problem.arrays import Floats
+from ...runtime.bounds import checked_bound
+from ...runtime.checkpoint import State
+from ...runtime.monitor import LimitReached, SolveMonitor
+from ..bounds.relaxation import Relaxation
+from ..swaps import SwapSearch
+from .frontier import Frontier
+from .master import Master, Plane
+from .node import Node
+
+# A round of cuts costs more than an LP, so branch early: cut again only while the last round was
+# violated by this many times the node's gap. Large networks cut at only some of the nodes.
+_ROOT_PROGRESS = 0.5
+_NODE_PROGRESS = 3.0
+_FLOWS_PER_NODE, _MOST_NODES = 1000, 3  # from one round of cuts to the next
+_STEP = 0.5  # at the root: the share of the way to the LP's solution at which cuts are made
+_TRACE = 0.04  # a z below this is dropped from that point, once the LP has it at 0
+_ROOT_RISE = 0.1  # of the gap: a round that raises the bound by less is slow
+_PATIENCE, _MOST_SKIPS = 20, 10  # each 20 nodes without a better design, round at one node fewer
+_MORE_HUBS = 2  # than the incumbent has, in a rounded design; many take long to cost
+
+
+class NodeSolver:
+    """Closes or splits the nodes of its ``frontier``, and improves the incumbent of ``swaps``.
+
+    ``after_round`` is called after each round of cuts. A limit raises ``LimitReached``, and leaves
+    the node in hand.
+    """
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        swaps: SwapSearch,
+        monitor: SolveMonitor,
+        after_round: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._relaxation, self._swaps, self._monitor = relaxation, swaps, monitor
+        self._after_round = after_round
+        self._problem, self._stage = swaps.problem, swaps.problem.first_stage
+        self.frontier = Frontier(self._stage)
+        self._separated: set[int] = set()  # the points at which cuts have been made
+        self.master: Master
+        self.nodes = self._improved_at = self._refinements = 0
+        self._nodes_per_round = min(
+            1 + len(self._problem.network) ** 2 // _FLOWS_PER_NODE, _MOST_NODES
+        )
+
+    @property
+    def cutoff(self) -> float:
+        """A bound at or above this rules its designs out."""
+        value = self._swaps.value
+        return value - self._monitor.tolerance(value, self._relaxation.unavoidable)
+
+    @property
+    def is_out_of_scale(self) -> bool:
+        return self.master.outgrown(self._swaps.value)
+
+    def state(self) -> State:
+        """What another solver needs to work as this one does."""
+        return {
+            "fit": self._relaxation.fitted,
+            "refinements": self._refinements,
+            "nodes": self.nodes,
+            "improved_at": self._improved_at,
+            "master": self.master.state(),
+        }
+
+    def restore(self, state: State) -> None:
+        self._relaxation.refit(state["fit"])
+        while self._refinements < state["refinements"] and self._refine():
+            pass
+        self.nodes, self._improved_at = state["nodes"], state["improved_at"]
+        self._use(Master.restored(self._problem, self._relaxation, state["master"]))
+
+    def new_root(self) -> None:
+        """Begin with all designs, on an LP in units that suit the incumbent."""
+        self._use(Master(self._problem, self._relaxation, self._swaps.value))
+        forced = np.isin(self.master.live, self._problem.forced)
+        root = Node(self._relaxation.floor, forced, np.ones_like(forced), self._stage.counts)
+        self.frontier.reset([root])
+
+    def solve_root(self) -> None:
+        """Cut at the root, drop the candidates that this rules out, and branch once."""
+        master, (node,) = self.master, self.frontier.take()
+        if master.is_blank:
+            master.z = np.isin(master.live, self._swaps.design).astype(float)
+            self._cut()
+        if self._close_in(node):
+            self._swaps.improve(self._rounded())
+            self._branch(node)
+
+    def solve_next(self) -> None:
+        (node,) = self.frontier.take()
+        self.nodes += 1
+        while self._relax(node):
+            skip = self.nodes % self._nodes_per_round or self._key(self.master.z) in self._separated
+            if skip or self._cut() <= _NODE_PROGRESS * (self.cutoff - node.bound):
+                self._branch(node)
+                return
+
+    def _use(self, master: Master) -> None:
+        self.master = master
+        master.highs.setOptionValue("presolve", "off")
+        self._separated.clear()
+
+    def _refine(self) -> bool:
+        is_finer = self._relaxation.refine()
+        self._refinements += is_finer
+        return is_finer
+
+    def _close_in(self, node: Node) -> bool:
+        """Cut at the root while that pays. False if there is no need to branch.
+
+        The LP's solutions jump about, so cuts are made on the way to them from the last such point.
+        """
+        master, step = self.master, _STEP
+        point, before = master.z, self._relaxation.floor
+        while self._relax(node):
+            if self.is_out_of_scale:
+                self.frontier.replace([node])
+                return False
+            if node.upper.sum() <= 0.8 * len(node.upper):
+                master.discard(node.upper)
+                point = point[node.upper]
+                node.lower, node.upper = node.lower[node.upper], node.upper[node.upper]
+            point = _towards(point, master.z, step)
+            violation, gap = self._cut(point), self.cutoff - node.bound
+            slow, before = node.bound - before < _ROOT_RISE * gap and violation < gap, node.bound
+            if (slow or violation <= _ROOT_PROGRESS * step * gap) and not self._refine():
+                if slow or step == 1:
+                    return True
+                step = 1.0
+        return False
+
+    def _relax(self, node: Node) -> bool:
+        """Solve the node's LP on the pooled cuts, and fix what that settles. False if done."""
+        master, frontier = self.master, self.frontier
+        while self._is_open(node):
+            master.restrict(node.lower, node.upper, node.counts)
+            self._solve_lp()
+            plane = master.plane()
+            self._check(plane)
+            frontier.close(
+                node.tighten(plane, self._relaxation.surcharge, frontier.settled, self.cutoff)
+            )
+            if node.bound < self.cutoff:
+                master.prune()
+                if not master.recall(0.05 * (self.cutoff - node.bound)):
+                    self._try_rounding()
+                    if self._is_open(node):
+                        return True
+        frontier.replace()
+        return False
+
+    def _try_rounding(self) -> None:
+        """Costing a design can take longer than the node did, and seldom pays late on."""
+        skips = min((self.nodes - self._improved_at) // _PATIENCE, _MOST_SKIPS)
+        if self.nodes % (1 + skips) == 0 and self._swaps.offer(self._rounded()):
+            self._improved_at = self.nodes
+            self._swaps.improve()
+
+    def _is_open(self, node: Node) -> bool:
+        """False, with the node's bound on record, if it needs no more work."""
+        live = self.master.live
+        if not (node.counts and self._stage.may_allow(live, node.lower, node.upper, node.counts)):
+            return False
+        node.bound = max(node.bound, min(self.frontier.settled[p] for p in node.counts))
+        if node.bound < self.cutoff:
+            if (hubs := node.sole_design()) is None:
+                return True
+            design = tuple(live[hubs].tolist())
+            self._swaps.offer(design)
+            cost, is_exact = self._swaps.cost(design)
+            if is_exact:
+                checked_bound(node.bound, cost)
+            node.bound = cost if is_exact else max(node.bound, cost)
+        self.frontier.close(node.bound)
+        return False
+
+    def _check(self, plane: Plane) -> None:
+        """A plane holds for all designs of live candidates, whichever node it was made for."""
+        live, design = self.master.live, self._swaps.design
+        at = live.searchsorted(design)
+        if at[-1] < len(live) and tuple(live[at].tolist()) == design:
+            height = plane.constant + float(plane.slope[at].sum())
+            height += self._relaxation.surcharge[len(design)]
+            checked_bound(height, self._swaps.value, plane.error)
+
+    def _solve_lp(self) -> None:
+        highs = self.master.highs
+        for _attempt in range(2):
+            if status := self._monitor.expired():
+                raise LimitReached(status)
+            highs.setOptionValue("time_limit", highs.getRunTime() + self._monitor.remaining)
+            highs.run()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                break
+            highs.clearSolver()
+        self.master.read_solution()
+
+    def _cut(self, point: Floats | None = None) -> float:
+        """One round of cuts, by default at the LP's solution. Returns by how much that violates
+        them."""
+        monitor, point = self._monitor, self.master.z if point is None else point
+        cuts = None if monitor.stopped() else self._relaxation.cuts(point, self.master.live)
+        if cuts is None:  # another rank's clock may be just ahead of ours
+            raise LimitReached(monitor.stopped() or "time_limit")
+        self._separated.add(self._key(point))
+        monitor.iterations += 1
+        violation = self.master.add(cuts)
+        self._after_round()
+        return violation
+
+    def _key(self, z: Floats) -> int:
+        live = self.master.live
+        return hash((*live[z > 0].tolist(), *z[z > 0].round(6).tolist()))
+
+    def _branch(self, node: Node) -> None:
+        children = node.children(self.master.z) if self._is_open(node) else []
+        if len(node.counts) > 1:
+            self.frontier.by_count += children
+        self.frontier.replace(children if len(node.counts) == 1 else ())
+
+    def _rounded(self) -> Design:
+        """A design near the LP's solution, or else the incumbent."""
+        z, incumbent = np.full(len(self._stage.fixed_cost), 0.0), self._swaps.design
+        z[self.master.live] = self.master.z
+        return z.sum() <= len(incumbent) + _MORE_HUBS and self._stage.rounded(z) or incumbent
+
+
+def _towards(start: Floats, end: Floats, step: float) -> Floats:
+    """A point that far along. Small traces of ``start`` go, as each would slow the cuts."""
+    start = np.where((start < _TRACE) & (end == 0), 0.0, start)
+    point = step * end + (1 - step) * start
+    return np.minimum(point * end.sum() / (point.sum() or 1.0), 1.0)

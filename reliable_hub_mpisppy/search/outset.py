@@ -1,0 +1,54 @@
+"""What a search starts from, and where it keeps its work."""
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..problem import Design
+from ..runtime.checkpoint import Checkpoint, State
+from ..runtime.monitor import LimitReached, SolveMonitor
+from .swaps import SwapSearch
+
+_log = logging.getLogger(__name__)
+
+
+class Resumable(Protocol):
+    def state(self) -> State:
+        """All that it needs to go on. It must be whole at every report to the monitor."""
+
+    def restore(self, state: State) -> None: ...
+
+
+@dataclass(frozen=True)
+class Outset:
+    """An allowed ``design`` or none, and the leader's ``checkpoint``."""
+
+    design: Design = ()
+    checkpoint: Checkpoint | None = None
+
+    @contextmanager
+    def begun(self, search: Resumable, swaps: SwapSearch, monitor: SolveMonitor) -> Iterator[None]:
+        """On the leader: in the block ``swaps`` has a design, and the work is being saved."""
+        gaps = [monitor.limits.rel_gap, monitor.limits.abs_gap]
+        if self.checkpoint and (saved := self.checkpoint.saved):
+            swaps.restore(saved["incumbent"])
+            monitor.report(bound=saved["bound"])
+            if all(now >= before for now, before in zip(gaps, saved["gaps"], strict=True)):
+                search.restore(saved["search"])
+            else:
+                _log.info("The gap is tighter now, so only the design and the bound are kept.")
+        try:
+            swaps.start(self.design)
+        except LimitReached:
+            if swaps.value == math.inf:
+                raise
+
+        def state() -> State:
+            found = {"incumbent": swaps.state(), "bound": monitor.bound}
+            return found | {"gaps": gaps, "search": search.state()}
+
+        with self.checkpoint.keeping(monitor, state) if self.checkpoint else nullcontext():
+            yield

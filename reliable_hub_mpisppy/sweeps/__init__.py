@@ -1,0 +1,1 @@
+"""Many problems in turn, for the command and for Python."""
