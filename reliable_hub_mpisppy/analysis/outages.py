@@ -68,15 +68,15 @@ class Outages:
         return Outage([self.hubs[a] for a in np.flatnonzero(down)], links, *map(float, figures))
 
 
-def affordable(problem: Problem, design: Design) -> int:
+def affordable(problem: Problem, design: Design, in_haste: bool = False) -> int:
     """How many outages of these hubs a report may cost."""
     fewest = _FEWEST_PRICED if problem.can_fill(design) else _FEWEST
-    return max(affordable_outages(problem, design, _WORK), fewest)
+    return max(affordable_outages(problem, design, _WORK / (8 if in_haste else 1)), fewest)
 
 
-def outages(problem: Problem, design: Design, seed: int) -> Outages:
+def outages(problem: Problem, design: Design, seed: int, in_haste: bool = False) -> Outages:
     """All the outages of positive probability, or else a sample of them."""
-    hazards, most = problem.hazards.among(design), affordable(problem, design)
+    hazards, most = problem.hazards.among(design), affordable(problem, design, in_haste)
     if (every := all_scenarios(hazards, min(most, _MOST_LISTED))) is not None:
         return Outages.of(problem, design, every, None)
     # Only distinct outages are costed, so where that is the work, draws may be many more.

@@ -28,7 +28,7 @@ from .outages import Outages, outages
 from .overloads import Overloads, overloads
 from .present import Present, present
 from .routing import Routing
-from .scope import is_rough
+from .scope import is_rough, time_left
 from .vss import Vss, vss
 
 if TYPE_CHECKING:
@@ -138,7 +138,8 @@ class Report(Solution):
         if self.down is not None:
             only = among_hubs(self.design, [self.routing.damage])
             return Outages.of(self.problem, self.design, only, None)
-        return outages(self.problem, self.design, self.settings.get("seed", Settings.seed))
+        seed, in_haste = self.settings.get("seed", Settings.seed), not time_left(self).remaining
+        return outages(self.problem, self.design, seed, in_haste)
 
     @cached_property
     def vss(self) -> Vss | None:

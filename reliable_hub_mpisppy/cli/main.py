@@ -9,7 +9,9 @@ from collections.abc import Sequence
 
 from ..problem import InputError
 from ..runtime import interrupts
-from ..runtime.ending import fail
+from ..runtime.aside import is_left_running
+from ..runtime.ending import exit_at_once, fail, refuse_launcher
+from ..runtime.launcher import WrongLauncher
 from ..runtime.processors import Processors
 from . import compare, evaluate, inspect, solve, sweep
 from .arguments import Finished, parse
@@ -27,6 +29,8 @@ def program() -> int:
     """``main`` for a process that runs nothing else, and ends with it."""
     interrupts.end_on_sigterm()
     status = main()
+    if is_left_running():
+        exit_at_once(status)
     # Python's last collections would take a fifth of a second to free numba's and scipy's objects.
     # It still joins threads, runs exit handlers, flushes stdout and finalizes MPI, but it may not
     # close a file that was left open.
@@ -36,7 +40,10 @@ def program() -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status 0 with a result, 2 for bad input or options, 1 for anything else."""
-    processors = Processors.world()
+    try:
+        processors = Processors.world()
+    except WrongLauncher as error:
+        return refuse_launcher(error)
     try:
         command, given = parse(sys.argv[1:] if argv is None else argv, COMMANDS)
         _route_notes(processors, given.get("quiet", False))

@@ -45,9 +45,9 @@ def solve(
         seconds = monitor.seconds
         pool = WorkerPool(processors)
         costing = ExactCosting(problem, pool, monitor)
-        assessment = pool.run(lambda: costing.assess(outcome.design, outcome.terms))
-    if outcome.is_estimate and assessment.objective is not None:
-        outcome = replace(outcome, objective=assessment.objective, is_estimate=False)
+        assessment = Assessment(None, None, None, None, None, None)
+        if not outcome.is_estimate:
+            assessment = pool.run(lambda: costing.assess(outcome.design, outcome.terms))
     seconds, history, bound = processors.broadcast((seconds, monitor.history, monitor.bound))
     outcome = replace(outcome, bound=None if outcome.bound is None else bound)
     used = asdict(settings) | {"start": settings.start and list(settings.start)}

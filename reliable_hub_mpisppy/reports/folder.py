@@ -38,19 +38,26 @@ def figures(report: Report) -> dict[str, Figure]:
 
 def write_all(report: Report, folder: OutputFolder) -> list[Path]:
     """Write all the files together, then clear what an earlier run has left."""
-    from .charts.style import png
-
     contents: dict[str, str | bytes] = {"result.json": json_text(report.to_dict())}
     try:
         contents["routes.csv"] = csv_text(report.routing.row_type._fields, report.routing.routes())
         contents["outages.csv"] = _outages_text(report)
         if geojson := geojson_text(report):
             contents["network.geojson"] = geojson
+        if report.status == "interrupted":  # SIGKILL may come before the figures are drawn
+            _replace_all(contents, folder)
+        from .charts.style import png
+
         contents |= {f"{name}.png": png(art) for name, art in figures(report).items()}
     finally:  # Ctrl-C during the drawing must not lose the result
-        written = folder.write_together(contents)
-        for name in set(RESULT_FILES) - set(contents):
-            folder.discard(name)
+        written = _replace_all(contents, folder)
+    return written
+
+
+def _replace_all(contents: dict[str, str | bytes], folder: OutputFolder) -> list[Path]:
+    written = folder.write_together(contents)
+    for name in set(RESULT_FILES) - set(contents):
+        folder.discard(name)
     return written
 
 

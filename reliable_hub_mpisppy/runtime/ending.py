@@ -4,8 +4,10 @@ import os
 import sys
 import time
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import Any, NoReturn
 
+from .launcher import WrongLauncher
 from .processors import Processors
 
 _PATIENCE = 2.0  # seconds that a failed rank waits for the others to fail too
@@ -41,6 +43,25 @@ def fail(processors: Processors, message: str, status: int) -> int:
     for notice in notices:
         notice.wait()
     return failed[0]
+
+
+def refuse_launcher(error: WrongLauncher) -> int:
+    """The exit status. A launcher may kill all at the first exit, so the silent ones wait."""
+    if error.speaks:
+        _say(f"error: {error}")
+    else:
+        time.sleep(_PATIENCE)
+    return 2
+
+
+def exit_at_once(status: int) -> NoReturn:
+    """Without waiting for threads."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    if (mpi := sys.modules.get("mpi4py.MPI")) and not mpi.Is_finalized():
+        mpi.Finalize()
+    os._exit(status)
 
 
 def _within(seconds: float, happened: Callable[[], bool]) -> bool:

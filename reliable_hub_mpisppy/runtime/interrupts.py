@@ -34,7 +34,11 @@ def caught() -> Iterator[None]:
     if _replaced or threading.current_thread() is not threading.main_thread():
         yield
         return
-    catch()
+    _replaced[signal.SIGINT] = signal.signal(signal.SIGINT, _handle)
+    # A pool of processes ends its workers by SIGTERM, and waits for them.
+    in_pool = multiprocessing.parent_process() is not None
+    if not in_pool and signal.getsignal(signal.SIGTERM) is not signal.SIG_IGN:
+        _replaced[signal.SIGTERM] = signal.signal(signal.SIGTERM, _handle)
     try:
         yield
     finally:
@@ -45,17 +49,6 @@ def caught() -> Iterator[None]:
         _replaced.clear()
         _received.clear()
         _requested = False
-
-
-def catch() -> None:
-    """As ``caught``, for the rest of the process."""
-    if _replaced:
-        return
-    _replaced[signal.SIGINT] = signal.signal(signal.SIGINT, _handle)
-    # A pool of processes ends its workers by SIGTERM, and waits for them.
-    in_pool = multiprocessing.parent_process() is not None
-    if not in_pool and signal.getsignal(signal.SIGTERM) is not signal.SIG_IGN:
-        _replaced[signal.SIGTERM] = signal.signal(signal.SIGTERM, _handle)
 
 
 def end_on_sigterm() -> None:

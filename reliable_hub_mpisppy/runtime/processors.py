@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -12,12 +11,11 @@ from itertools import count
 from typing import Any, TypeVar, cast
 
 from ..problem import InputError
+from .launcher import world_comm
 
 T = TypeVar("T")
 U = TypeVar("U")
 
-# What the launchers of MPICH, Open MPI and Slurm put in a rank's environment.
-_LAUNCHER_VARIABLES = ("PMI_SIZE", "PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_SIZE")
 _of_thread = threading.local()
 
 
@@ -108,15 +106,6 @@ def interleave(shares: Sequence[Sequence[T]]) -> list[T]:
     """Undo dealing a list out as ``items[rank::size]``."""
     total = sum(len(share) for share in shares)
     return [shares[at % len(shares)][at // len(shares)] for at in range(total)]
-
-
-def world_comm() -> Any:
-    """MPI's world communicator if a launcher started this process, else None."""
-    if "mpi4py.MPI" not in sys.modules and not any(v in os.environ for v in _LAUNCHER_VARIABLES):
-        return None
-    from mpi4py import MPI
-
-    return MPI.COMM_WORLD
 
 
 def _pool(workers: int) -> ThreadPoolExecutor:

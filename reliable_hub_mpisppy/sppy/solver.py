@@ -14,7 +14,8 @@ import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition as Ending
 
 from ..problem import InputError, Status
-from ..runtime.monitor import SolveMonitor
+from ..runtime.aside import run_aside
+from ..runtime.monitor import Grace, LimitReached, SolveMonitor
 from . import upstream
 from .highs import HIGHS, CheckedHighs
 from .models.scale import TARGET
@@ -190,14 +191,29 @@ def _monitored_highs(monitor: SolveMonitor) -> Any:
     """
 
     class MonitoredHighs(CheckedHighs):
+        is_abandoned = False
+
         def set_instance(self, model: Any) -> None:
             super().set_instance(model)
             highs = self._solver_model
             for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
-                event.subscribe(interrupt_if_expired)
+                event.subscribe(self._interrupt_if_due)
             if hasattr(self, "listener"):
                 highs.cbMipInterrupt.subscribe(self._tell_bound)
                 highs.cbMipImprovingSolution.subscribe(self._tell_point)
+                highs.run = partial(self._run_aside, highs.run)
+
+        def _run_aside(self, run: Callable[[], Any]) -> Any:
+            """HiGHS calls nothing back while it solves an LP within a MIP."""
+            try:
+                return run_aside(run, Grace(monitor))
+            except BaseException as stop:
+                self.listener: Listener = lambda *_: None
+                self.is_abandoned = True
+                self._solver_model.setOptionValue("log_to_console", False)
+                if isinstance(stop, LimitReached):
+                    raise Stopped(stop.status) from None
+                raise
 
         def _add_constraints(self, rows: list[Any]) -> None:
             for start in range(0, len(rows), _ROWS_BETWEEN_CHECKS):
@@ -218,8 +234,8 @@ def _monitored_highs(monitor: SolveMonitor) -> Any:
             point, column = event.data_out.mip_solution, self._pyomo_var_to_solver_var_map
             self.listener(-math.inf, lambda variable: float(point[column[id(variable)]]))
 
-    def interrupt_if_expired(event: Any) -> None:
-        if monitor.expired():
-            event.interrupt()
+        def _interrupt_if_due(self, event: Any) -> None:
+            if self.is_abandoned or monitor.expired():
+                event.interrupt()
 
     return MonitoredHighs

@@ -5,7 +5,6 @@ stop or save, and passes each worker's new cuts on to the others.
 """
 
 import math
-import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,8 +27,9 @@ Toolkit = Callable[[WorkerPool, SolveMonitor], tuple[Relaxation, SwapSearch]]
 
 _FIRST_NODES = 12  # a smaller tree is not worth the workers' LPs
 _ENOUGH_NODES = 4  # with fewer waiting, sharing the cuts of one node keeps more workers busy
-_MOST_ON_A_RANK = int(os.environ.get("XW", 4))  # workers; more would wait for Python's lock
-_SHORTEST_SLICE, _LONGEST_SLICE = 0.02, float(os.environ.get("XS", 1.0))
+_MOST_ON_A_RANK = 4  # workers; more would wait for Python's lock
+_SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 1.0  # seconds
+_PATIENCE, _VERY_LONG_SLICE = 12, 10.0  # where nodes are slow: times the overrun of a slice
 _SHARED_ENTRIES = MOST_ENTRIES // 8  # of cuts, from all workers in one slice
 
 
@@ -55,6 +55,7 @@ class _Slice:
     rounds: int
     best: Costed
     cuts: Parcel
+    seconds: float
 
 
 class Subtrees:
@@ -68,7 +69,7 @@ class Subtrees:
         self._workers: list[_Worker] = []
         self._copied: Master | None = None
         self._cuts: dict[int, Parcel] = {}
-        self._seconds, self._dealt = _SHORTEST_SLICE, 8
+        self._seconds, self._overrun, self._dealt = _SHORTEST_SLICE, 0.0, 8
 
     def are_due(self, solver: NodeSolver) -> bool:
         enough = len(solver.frontier) >= min(self._count, _ENOUGH_NODES)
@@ -103,9 +104,20 @@ class Subtrees:
             self._monitor.iterations += done.rounds
         swaps.adopt(min(done.best for done in slices))
         self._cuts = {worker: done.cuts for worker, done in enumerate(slices)}
-        self._dealt = 8 + 2 * max(done.nodes for done in slices)
-        factor = 1.5 if all(done.left for done in slices) else 0.5
-        self._seconds = min(max(factor * self._seconds, _SHORTEST_SLICE), _LONGEST_SLICE)
+        self._plan_next(slices)
+
+    def _plan_next(self, slices: list[_Slice]) -> None:
+        """Slices grow while no worker runs out of nodes. Long ones waste less at their ends, and
+        short ones share new cuts and designs sooner."""
+        self._dealt = 8 + 3 * max(done.nodes for done in slices)
+        self._overrun = max(
+            0.8 * self._overrun, max(done.seconds for done in slices) - self._seconds
+        )
+        longest = min(max(_PATIENCE * self._overrun, _LONGEST_SLICE), _VERY_LONG_SLICE)
+        seconds = max(1.5 * self._seconds, self._overrun)
+        if not all(done.left for done in slices):
+            seconds = 0.5 * self._seconds
+        self._seconds = min(max(seconds, _SHORTEST_SLICE), longest)
 
     def _prepare(self, _rank: int, state: State, count: int) -> None:
         processors = self._pool.processors
@@ -130,7 +142,7 @@ class _Worker:
         self.solver = NodeSolver(relaxation, self._swaps, self._monitor)
 
     def work(self, number: int, nodes: list[Node], orders: _Orders) -> _Slice:
-        deadline = time.perf_counter() + orders.seconds
+        began = time.perf_counter()
         solver, frontier, monitor = self.solver, self.solver.frontier, self._monitor
         monitor.limits, monitor.iterations = (
             replace(monitor.limits, max_iterations=orders.rounds),
@@ -145,7 +157,7 @@ class _Worker:
         with suppress(LimitReached):
             while frontier and not solver.is_out_of_scale:
                 solver.solve_next()
-                if time.perf_counter() >= deadline:
+                if time.perf_counter() >= began + orders.seconds:
                     break
         return _Slice(
             list(frontier),
@@ -154,4 +166,5 @@ class _Worker:
             monitor.iterations,
             self._swaps.best,
             solver.master.unsent(orders.entries),
+            time.perf_counter() - began,
         )

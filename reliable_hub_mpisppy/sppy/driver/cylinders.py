@@ -31,6 +31,18 @@ class TunedHub(upstream.LShapedHub):
         self.BestOuterBound = self.OuterBoundUpdate(upstream.lshaped_bound(self.opt))
 
 
+def outliving_signals(stock_spoke: Any) -> Any:
+    """A subclass of a spoke that leaves it to the hub to end the run."""
+
+    class Spoke(stock_spoke):  # type: ignore[misc]
+        def main(self) -> None:
+            with interrupts.caught():
+                super().main()
+
+    Spoke.__name__ = stock_spoke.__name__
+    return Spoke
+
+
 def with_true_costs(stock_hub: Any, tracker: BoundTracker) -> Any:
     """A subclass of one of mpi-sppy's hubs, for cylinders that all work on scaled models.
 

@@ -5,7 +5,8 @@ import traceback
 from types import TracebackType
 
 from ...problem import InputError
-from ...runtime.ending import fail
+from ...runtime.ending import fail, refuse_launcher
+from ...runtime.launcher import WrongLauncher
 from ...runtime.processors import Processors
 from .. import upstream
 
@@ -17,7 +18,9 @@ def end_cleanly() -> None:
 
 def _end(_kind: type[BaseException], error: BaseException, _trace: TracebackType | None) -> None:
     processors = Processors(upstream.MPI.COMM_WORLD)
-    if isinstance(error, InputError):
+    if isinstance(error, WrongLauncher):
+        status = refuse_launcher(error)
+    elif isinstance(error, InputError):
         status = fail(processors, f"error: {error}", 2)
     else:
         status = fail(processors, "".join(traceback.format_exception(error)).rstrip(), 1)

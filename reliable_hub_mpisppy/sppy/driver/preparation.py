@@ -12,6 +12,7 @@ from ...options.config_file import BROKEN_METHODS, METHOD_SWITCHES, method_of, r
 from ...options.declared import Given, settings_from
 from ...options.loading import problem_from
 from ...problem import InputError, Problem
+from ...runtime.launcher import check_launcher
 from ...runtime.whole_files import check_writable
 from .. import upstream
 from ..highs import HIGHS, check_options
@@ -55,6 +56,7 @@ _MMW_SIZES = ("mmw_num_batches", "mmw_batch_size", "mmw_start")
 def prepare(cfg: Any, has_own_creator: bool = False) -> None:
     """Every rank calls this, once the driver has parsed its options."""
     end_cleanly()
+    check_launcher(upstream.MPI)
     request = request_of(cfg)
     try:
         given = _checked(cfg, request, has_own_creator)
