@@ -1,5 +1,6 @@
-"""Hub processes that cost their own designs, show true costs, and need no spoke to do so."""
+"""Hub processes that cost their own designs and show true costs, and the spokes beside them."""
 
+import time
 from typing import Any
 
 from ...runtime import interrupts
@@ -8,6 +9,8 @@ from .. import upstream
 from ..models.scaled import first_stage_of, load_answer
 from ..runs.stock_lshaped import MasterLog
 from ..runs.tracker import BoundTracker
+
+_PAUSE = 0.001  # seconds
 
 
 class TunedHub(upstream.LShapedHub):
@@ -31,13 +34,21 @@ class TunedHub(upstream.LShapedHub):
         self.BestOuterBound = self.OuterBoundUpdate(upstream.lshaped_bound(self.opt))
 
 
-def outliving_signals(stock_spoke: Any) -> Any:
-    """A subclass of a spoke that leaves it to the hub to end the run."""
+def patient(stock_spoke: Any) -> Any:
+    """A subclass of a spoke that pauses between its looks at the hub, and outlives a signal.
+
+    Open MPI gives a writer no turn at a window while readers overlap. So two spokes that poll
+    without a pause can lock the hub out of its own window for good.
+    """
 
     class Spoke(stock_spoke):  # type: ignore[misc]
         def main(self) -> None:
             with interrupts.caught():
                 super().main()
+
+        def got_kill_signal(self) -> Any:
+            time.sleep(_PAUSE)
+            return super().got_kill_signal()
 
     Spoke.__name__ = stock_spoke.__name__
     return Spoke

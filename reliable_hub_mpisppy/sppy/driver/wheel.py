@@ -14,7 +14,7 @@ from ..runs.tracker import BoundTracker
 from ..runs.tuned import TunedLShaped
 from ..solver import preset
 from .configuration import typed_options
-from .cylinders import TunedHub, outliving_signals, with_true_costs
+from .cylinders import TunedHub, patient, with_true_costs
 from .idle_options import sets_rho
 from .job import Job
 from .subproblems import subproblems
@@ -82,7 +82,7 @@ def _arrange_stock(hub: Cylinder, spokes: list[Cylinder], job: Job, cfg: Any) ->
         needed = solver_settings(kind, options.get("solver_name", ""), tracker.models)
         options.update({name: options.get(name) or value for name, value in needed.items()})
     for spoke in spokes:
-        spoke["spoke_class"] = outliving_signals(spoke["spoke_class"])
+        spoke["spoke_class"] = patient(spoke["spoke_class"])
     hub["hub_class"] = with_true_costs(hub["hub_class"], tracker)
     if is_lshaped:
         hub["opt_kwargs"]["options"].update(
