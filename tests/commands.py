@@ -10,11 +10,11 @@ ROOT = Path(__file__).resolve().parent.parent
 SEARCH_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
 
 
-def python(*args, ranks=None, cwd=None, timeout=120):
+def python(*args, ranks=None, cwd=None, timeout=120, launcher="mpiexec"):
     """Run Python with these arguments, under mpiexec if ``ranks`` is given."""
-    launcher = [shutil.which("mpiexec", path=SEARCH_PATH), "-n", str(ranks)] if ranks else []
+    start = [shutil.which(launcher, path=SEARCH_PATH), "-n", str(ranks)] if ranks else []
     return subprocess.run(
-        [*launcher, sys.executable, *map(str, args)],
+        [*start, sys.executable, *map(str, args)],
         capture_output=True,
         stdin=subprocess.DEVNULL,
         text=True,

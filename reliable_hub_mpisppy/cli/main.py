@@ -27,7 +27,6 @@ COMMANDS = {
 
 def program() -> int:
     """``main`` for a process that runs nothing else, and ends with it."""
-    interrupts.end_on_sigterm()
     status = main()
     if is_left_running():
         exit_at_once(status)
@@ -47,7 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         command, given = parse(sys.argv[1:] if argv is None else argv, COMMANDS)
         _route_notes(processors, given.get("quiet", False))
-        command.run(given, Processors.world(given.get("threads")))
+        with interrupts.ending_on_sigterm():
+            command.run(given, Processors.world(given.get("threads")))
     except Finished as finished:
         if processors.leader:
             print(finished)

@@ -62,7 +62,7 @@ class Checkpoint:
             with self._lock:
                 if time.monotonic() >= due:
                     due = time.monotonic() + INTERVAL
-                    self._write(state(), self._earlier_seconds + monitor.seconds)
+                    self._save(state, self._earlier_seconds + monitor.seconds)
 
         save(monitor)
         with monitor.telling(save):
@@ -70,10 +70,10 @@ class Checkpoint:
         due = 0.0
         save(monitor)
 
-    def _write(self, state: State, seconds: float) -> None:
+    def _save(self, state: Callable[[], State], seconds: float) -> None:
         head = {"format": _FORMAT, "format_version": FORMAT_VERSION, "problem": self._identity}
         try:
-            write_whole({self._path: _packed(head | {"seconds": seconds, "state": state})})
+            write_whole({self._path: _packed(head | {"seconds": seconds, "state": state()})})
             self._has_warned = False
         except InputError as error:
             if not self._has_warned:

@@ -51,9 +51,17 @@ def caught() -> Iterator[None]:
         _requested = False
 
 
-def end_on_sigterm() -> None:
-    """Outside ``caught`` blocks too, SIGTERM then acts as Ctrl-C does."""
-    signal.signal(signal.SIGTERM, _end)
+@contextmanager
+def ending_on_sigterm() -> Iterator[None]:
+    """For a whole command: outside ``caught`` blocks too, SIGTERM acts as Ctrl-C does."""
+    is_ours = signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    if is_ours and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, _end)
+    try:
+        yield
+    finally:
+        if is_ours and signal.getsignal(signal.SIGTERM) is _end:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _end(number: int, _frame: FrameType | None) -> None:

@@ -30,12 +30,19 @@ class Outset:
     checkpoint: Checkpoint | None = None
 
     @contextmanager
-    def begun(self, search: Resumable, swaps: SwapSearch, monitor: SolveMonitor) -> Iterator[None]:
+    def begun(
+        self,
+        search: Resumable,
+        swaps: SwapSearch,
+        monitor: SolveMonitor,
+        floor: float | None = None,
+    ) -> Iterator[None]:
         """On the leader: in the block ``swaps`` has a design, and the work is being saved."""
         gaps = [monitor.limits.rel_gap, monitor.limits.abs_gap]
-        if self.checkpoint and (saved := self.checkpoint.saved):
+        saved = self.checkpoint.saved if self.checkpoint else {}
+        monitor.report(bound=saved.get("bound") or floor)
+        if saved:
             swaps.restore(saved["incumbent"])
-            monitor.report(bound=saved["bound"])
             if all(now >= before for now, before in zip(gaps, saved["gaps"], strict=True)):
                 search.restore(saved["search"])
             else:

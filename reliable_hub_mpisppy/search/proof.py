@@ -78,10 +78,9 @@ class Proof:
 
     def run(self, outset: Outset | None = None) -> Outcome:
         monitor, swaps = self._monitor, self._swaps
-        monitor.report(bound=self._relaxation.floor)
         monitor.stage, began = "swapping hubs", monitor.seconds
         try:
-            with (outset or Outset()).begun(self, swaps, monitor):
+            with (outset or Outset()).begun(self, swaps, monitor, self._relaxation.floor):
                 status = self._search(began)
         except LimitReached as stop:
             status = stop.status

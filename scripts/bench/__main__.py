@@ -22,6 +22,7 @@ PARTS = (
     "reach",
     "gaps",
     "parallel",
+    "resuming",
     "optima",
     "reading",
 )

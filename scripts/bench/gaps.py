@@ -16,6 +16,8 @@ def measure() -> list[str]:
         _row("AP100, links at 0.1", _ap100(failure=0.1, link_failure=0.1), sampled=True),
         _row("AP100, mean + CVaR", _ap100(failure=0.1, cvar_weight=1.0), sampled=True),
         _row("AP100, the worst loss of one hub", _ap100(failure=0.1, worst=1)),
+        _row("AP200", case("ap200.txt", _HUBS, failure=0.1), sampled=True),
+        _row("AP200, with 5 hubs", case("ap200.txt", 5, failure=0.1), sampled=True),
         _row("USA423", case("usa423.txt", _HUBS, failure=0.1)),
     ]
     return table([f"{_HUBS} hubs", "`exact`", "gap limit of `saa`", "its hubs cost more by"], rows)

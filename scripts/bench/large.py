@@ -14,7 +14,8 @@ def measure() -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
         generate(Path(folder), 1000)
         cases = {
-            "AP200, 5 hubs, 100 draws": case("ap200.txt", 5, num_scens=100, time_limit=30),
+            "AP200, 5 hubs, 100 draws": case("ap200.txt", 5, num_scens=100, time_limit=60),
+            "AP200, 20 hubs": case("ap200.txt", 20, time_limit=600),
             "1,000 nodes, 10 hubs": {"network": folder, "hubs": 10, "time_limit": 300},
         }
         shared = {"failure": 0.1, "threads": os.cpu_count()}
@@ -25,12 +26,12 @@ def measure() -> list[str]:
             f"`{run['method']}`",
             seconds(run["settings"]["time_limit"]),
             f"{run['seconds']:.1f} s",
-            percent(run["gap"]),
+            "optimal" if run["status"] == "optimal" else percent(run["gap"]),
             f"{run['gb']:.1f} GB",
         ]
         for name, run in runs.items()
     ]
-    return table(["case", "method", "time limit", "stopped after", "proven gap", "memory"], rows)
+    return table(["case", "method", "time limit", "ended after", "proven gap", "memory"], rows)
 
 
 def generate(folder: Path, nodes: int) -> None:

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from reliable_hub_mpisppy import Bernoulli, Problem, evaluate, read_network, solve
-from reliable_hub_mpisppy.analysis import outages
 from reliable_hub_mpisppy.analysis.evpi import estimate, wait_and_see
 from reliable_hub_mpisppy.reports.shortfall import shortfall
+from reliable_hub_mpisppy.search.costing import recourse
 from tests import truth
 from tests.cases import as_problem, capacity_case, indices, names, odd_case, with_sites
 from tests.reports.running import SMALL, command, rows
@@ -166,7 +166,7 @@ def test_the_files_show_split_flows(tmp_path):
 
 
 def test_priced_outages_are_drawn_sooner(monkeypatch):
-    monkeypatch.setattr(outages, "_PRICED_WORK", 1)
+    monkeypatch.setattr(recourse, "_PRICING", 1e12)
     network = read_network("demo").first(9)
     problem = Problem(network, 7, capacity=0.2 * network.flows.sum(), failures=Bernoulli(0.1))
     result = evaluate(problem, network.names[:7], extra_time=0)

@@ -19,7 +19,7 @@ from reliable_hub_mpisppy.runtime.bounds import InvalidBound
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.search import pace, proof
 from reliable_hub_mpisppy.search.bounds import backup_rows, parts, staged_cuts, strikes
-from reliable_hub_mpisppy.search.branching import cluster_tree
+from reliable_hub_mpisppy.search.branching import cluster_tree, cut_pool, subtrees
 from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
 from reliable_hub_mpisppy.search.branching.node_solver import NodeSolver
 from reliable_hub_mpisppy.search.costing.exact import ExactCosting
@@ -84,6 +84,20 @@ def _staged(patch):
     patch.setattr(staged_cuts, "_FEWEST_NODES", 0)
 
 
+def _subtrees(patch):
+    """Workers get the nodes from the first on, do one in each slice, and have small pools."""
+    patch.setattr(subtrees, "_FIRST_NODES", 0)
+    patch.setattr(subtrees, "_ENOUGH_NODES", 1)
+    patch.setattr(subtrees.Subtrees, "_plan_next", lambda *_: None)
+    patch.setattr(subtrees, "_SHORTEST_SLICE", 0.0)
+    patch.setattr(cut_pool, "MOST_ENTRIES", 600)
+
+
+def _backups_in_subtrees(patch):
+    _zones(patch)
+    _subtrees(patch)
+
+
 def _turns(patch, length=4.0):
     """The clock counts iterations, so that the turns are the same on any machine."""
     _lp(patch)
@@ -121,6 +135,8 @@ SEARCHES = {
         for cuts in ("origin", "single", "scenario", 3)
     },
     "staged cuts": Search(_SAMPLED, _staged),
+    "subtrees": Search(_SAMPLED | {"threads": 2, "cuts": "single"}, _subtrees),
+    "backups in subtrees": Search({"method": "exact", "threads": 3}, _backups_in_subtrees),
     "exact's LP": Search({"method": "exact"}, _lp),
     "backups": Search({"method": "exact"}, _backups),
     "backups by zones": Search({"method": "exact"}, _zones),
@@ -191,6 +207,7 @@ class Run:
     objective: float
     bound: float
     history: list
+    iterations: int
 
 
 def run(search, case, first=None, **keywords):
@@ -199,7 +216,7 @@ def run(search, case, first=None, **keywords):
         result = solve(as_problem(case), **{"threads": 1} | own | keywords)
     last = (result.objective, result.lower_bound)
     history = [*((point.incumbent, point.bound) for point in result.history), last]
-    return Run(result.status, indices(result.hubs), *last, history)
+    return Run(result.status, indices(result.hubs), *last, history, result.iterations)
 
 
 def before_cuts(relaxation, case, designs):
