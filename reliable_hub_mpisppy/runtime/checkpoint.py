@@ -99,8 +99,8 @@ class Checkpoint:
                 f"{FORMAT_VERSION}; upgrade reliable-hub, or name another file."
             )
         theirs = document["problem"]
-        for aspect, digest in self._identity.items():
-            if theirs.get(aspect) != digest:
+        for aspect in self._identity | theirs:
+            if theirs.get(aspect) != self._identity.get(aspect):
                 raise InputError(
                     f"{self._name} belongs to another problem: it differs in the {aspect}. {_CURE}"
                 )
