@@ -10,8 +10,8 @@ from ..options.loading import Inputs, context_from, failures_from, problem_from,
 from ..problem import InputError, Network, Problem
 from ..problem.arrays import Floats
 from ..problem.failures.unstated import Unstated
-from ..readers.doubts import shortcut_share
-from ..readers.parts import Parts
+from ..readers.tables.doubts import shortcut_share
+from ..readers.tables.parts import Parts
 from ..reports import text
 from ..reports.shortfall import shortfall
 from ..runtime.processors import Processors

@@ -4,14 +4,14 @@ Every table takes one path: bytes (``text``, ``workbook``) to a grid of cells (`
 layout (``matrix``, ``long``, ``nodes``, ``benchmark``), to a network (``joining``, ``assembly``).
 """
 
+from .cells.numbers import parse_probability
+from .cells.text import read_text
 from .context import Context
-from .failure_tables import load_regions, load_scenarios, read_regions, read_scenarios
-from .networks import Reading, load_network, read_network
-from .numbers import parse_probability
-from .site_limits import load_limits, read_limits
-from .site_rows import SiteRows, site_rows
-from .sites import read_sites, sites_in
-from .text import read_text
+from .model.failure_tables import load_regions, load_scenarios, read_regions, read_scenarios
+from .model.networks import Reading, load_network, read_network
+from .model.site_limits import load_limits, read_limits
+from .model.sites import read_sites, sites_in
+from .tables.site_rows import SiteRows, site_rows
 
 __all__ = [
     "Context",

@@ -10,7 +10,7 @@ from reliable_hub_mpisppy import Bernoulli, LinkFailures, Network, Problem, read
 from reliable_hub_mpisppy.options.loading import Inputs, problem_from
 from reliable_hub_mpisppy.problem import Parameters
 from reliable_hub_mpisppy.readers import Reading
-from reliable_hub_mpisppy.readers.parts import Parts
+from reliable_hub_mpisppy.readers.tables.parts import Parts
 from tests.reports.running import command
 
 D = np.array([[0, 4, 8], [4, 0, 6], [8, 6, 0]])

@@ -152,7 +152,7 @@ def test_files_past_the_limits(write, monkeypatch):
         file.truncate(limits.MAX_FILE_BYTES + 1)
     with refused("big.csv is over the limit of 256 MB"):
         read_network("big.csv")
-    monkeypatch.setattr("reliable_hub_mpisppy.readers.workbook.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("reliable_hub_mpisppy.readers.cells.workbook.MAX_UNPACKED_BYTES", 2**20)
     with zipfile.ZipFile("big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(2**21))
     with refused("big.xlsx, unpacked, is over the limit of 1 MB"):

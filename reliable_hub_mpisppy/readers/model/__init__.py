@@ -1,0 +1,1 @@
+"""Step 3: from tables to a network, its sites and limits, and its failure models."""

@@ -1,0 +1,169 @@
+"""From the tables that were read to one checked network."""
+
+import numpy as np
+
+from ...problem import InputError, Network
+from ...problem.arrays import Floats, Ints
+from ...problem.geometry import between
+from ..context import Context, shown
+from ..tables.doubts import degrees_look_swapped, look_swapped, placeholder_leg
+from ..tables.parts import Nodes, Pairs, Parts
+from .joining import join
+
+
+def assemble(parts: Parts, flows: Pairs, context: Context) -> Network:
+    distances, nodes = parts.distances, parts.nodes
+    located = nodes if nodes and nodes.positions is not None else parts.plane
+    if distances is None and located is None:
+        lack = f", and {nodes.source} has no positions" if nodes else ""
+        raise InputError(
+            f"{flows.source} gives flows but no distances{lack}; add --distances, "
+            "or --nodes with the columns lat and lon, or x and y."
+        )
+    joined = join(flows, distances, nodes, context)
+    names = joined.labels[0]
+    n = len(names)
+    w = np.zeros((n, n))
+    at = joined.places[flows]
+    with np.errstate(over="ignore"):
+        np.add.at(w, (at[:, None], at), flows.values)
+        _check_flows(w, flows, context)
+    positions = None
+    if located and located.positions is not None and len(located) == n:
+        positions = _placed(located.positions, joined.places.get(located, np.arange(n)))
+    geographic = bool(located and located.geographic)
+    direct = None if positions is None else between(positions, geographic)
+    if distances:
+        d = _completed(distances, joined.places[distances], names, direct, context)
+        if look_swapped(w, d):
+            context.warn(
+                flows.source,
+                "The flows look like distances, and the distances like flows. "
+                "Check that --flows and --distances are not swapped.",
+            )
+        if (leg := placeholder_leg(d)) is not None:
+            context.warn(
+                distances.source,
+                f"The distance from {shown(names[leg[0]])} to {shown(names[leg[1]])} is "
+                f"{d[leg]:g}, far above the others, which raises the default penalty. "
+                "Write inf for a leg that cannot be used.",
+            )
+    elif direct is not None:
+        d = direct
+    else:
+        raise InputError(f"{flows.source} has {n:,} nodes and no distances; add --distances.")
+    if nodes and geographic and positions is not None:
+        _check_degrees(nodes, names, positions, d if distances else None, context)
+    failure = None
+    if nodes and nodes.failure is not None:
+        failure = _placed(nodes.failure, joined.places[nodes])
+    return Network(
+        w,
+        d,
+        names,
+        positions=positions,
+        geographic=geographic,
+        failure=failure,
+        parameters=parts.parameters,
+        aliases=joined.labels[1:],
+    )
+
+
+def _placed(values: Floats, at: Ints) -> Floats:
+    return values[np.argsort(at)]
+
+
+def _check_flows(w: Floats, flows: Pairs, context: Context) -> None:
+    if not np.isfinite(w.sum()):
+        raise InputError(f"{flows.source} has flows that are infinite or too large; rescale them.")
+    if not w.any():
+        context.warn(flows.source, "All flows are 0.")
+    elif len(w) > 3 and np.triu(w, 1).any() != np.tril(w, -1).any():
+        context.warn(
+            flows.source,
+            "Every flow runs one way only, as in a triangle. Flows are not mirrored, "
+            "so list both directions if both are meant.",
+        )
+
+
+def _check_degrees(
+    nodes: Nodes, names: list[str], positions: Floats, d: Floats | None, context: Context
+) -> None:
+    if reason := degrees_look_swapped(positions, d):
+        context.warn(nodes.source, f"Latitude and longitude look swapped: {reason}.")
+    nowhere = ~positions.any(axis=1)
+    if nowhere.any() and (np.abs(positions[~nowhere]).sum(axis=1) > 10).all():
+        context.warn(
+            nodes.source,
+            f"{shown(names[int(nowhere.argmax())])} lies at latitude and longitude 0, far from "
+            "the others. Is its position missing?",
+        )
+
+
+def _completed(
+    table: Pairs, at: Ints, names: list[str], direct: Floats | None, context: Context
+) -> Floats:
+    """The distances in node order, with gaps filled from the reverse leg or from positions."""
+    n, source = len(names), table.source
+    d = np.full((n, n), np.nan)
+    d[np.ix_(at, at)] = table.values
+    if (loops := np.flatnonzero(d.diagonal() > 0)).size:
+        k = loops[0]
+        context.warn(
+            source,
+            f"The distance from {shown(names[k])} to itself is {d[k, k]:g}; "
+            "the diagonal is taken as 0.",
+        )
+    np.fill_diagonal(d, 0.0)
+    _open_zero_triangle(d, source, context)
+    if (reverse := np.isnan(d) & ~np.isnan(d.T)).any():
+        both_ways = (~np.isnan(d) & ~np.isnan(d.T)).sum() > n
+        i, j = np.argwhere(reverse)[0]
+        (context.warn if both_ways else context.guess)(
+            source,
+            f"A missing distance, as from {shown(names[i])} to {shown(names[j])}, is taken from "
+            f"the reverse leg ({reverse.sum():,} in all).",
+        )
+        d = np.where(reverse, d.T, d)
+    if (missing := np.isnan(d)).any():
+        i, j = np.argwhere(missing)[0]
+        leg = f"from {shown(names[i])} to {shown(names[j])}"
+        if direct is None:
+            own = np.argsort(at)
+            raise InputError(
+                f"{table.block.place(own[i], own[j]) if table.block else source} has no distance "
+                f"{leg}, nor back; give one, or inf if the leg cannot be used, "
+                "or positions with --nodes."
+            )
+        context.warn(
+            source,
+            f"A missing distance, as {leg}, is worked out from the positions "
+            f"({missing.sum():,} in all).{_unit_doubt(d, direct)}",
+        )
+        d = np.where(missing, direct, d)
+    if zeros := int((d == 0).sum()) - n:
+        i, j = np.argwhere((d == 0) & ~np.eye(n, dtype=bool))[0]
+        context.warn(
+            source,
+            f"The distance from {shown(names[i])} to {shown(names[j])} is 0, so that leg is free "
+            f"({zeros:,} in all). Write inf for a leg that cannot be used.",
+        )
+    return d
+
+
+def _open_zero_triangle(d: Floats, source: str, context: Context) -> None:
+    """Zeros on one whole side of the diagonal stand for the other side."""
+    upper = ~np.tri(len(d), dtype=bool)
+    for side in (upper, upper.T):
+        if len(d) > 2 and (d[side] == 0).all() and (d[side.T] > 0).any():
+            context.warn(source, "One triangle is all 0, and is taken to mirror the other.")
+            d[side] = np.nan
+
+
+def _unit_doubt(d: Floats, direct: Floats) -> str:
+    both = np.isfinite(d) & (direct > 0)
+    with np.errstate(over="ignore"):
+        ratio = float(np.median(d[both] / direct[both])) if both.any() else 1.0
+    if 0.9 < ratio < 1.1:
+        return ""
+    return f" The given ones are {ratio:.3g} times what the positions give, so check the unit."

@@ -1,0 +1,167 @@
+"""Tables of scenarios and of regions: a probability, and the nodes that are down."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from ...problem import InputError, Network, Regions, Scenarios
+from ...problem.arrays import Floats
+from .. import words
+from ..cells.grid import Grid
+from ..cells.names import are_counted
+from ..cells.numbers import probabilities, share
+from ..cells.sources import plain_table
+from ..context import Context, listed, shown
+from ..limits import MAX_SCENARIOS
+from ..tables.headed import Table, header_row, table_under
+from .down_lists import down_lists
+
+_MOST_ROUNDING = 0.01
+
+
+def read_scenarios(
+    path: Any, network: Network, *, encoding: str | None = None, decimal: str | None = None
+) -> Scenarios:
+    """The scenarios in a file, a sheet or a frame. Without probabilities they weigh the same."""
+    with Context(encoding, decimal).logged() as context:
+        return load_scenarios(context, path, network)
+
+
+def read_regions(
+    path: Any, network: Network, *, encoding: str | None = None, decimal: str | None = None
+) -> Regions:
+    """The independent events in a file, a sheet or a frame."""
+    with Context(encoding, decimal).logged() as context:
+        return load_regions(context, path, network)
+
+
+def load_scenarios(context: Context, path: Any, network: Network) -> Scenarios:
+    table, chance, down = _table(plain_table(path, "scenarios", context), "scenarios")
+    sets = down_lists(table, down, chance, network)
+    if chance is None:
+        table.body.guess("There are no probabilities, so the rows weigh the same.")
+        return Scenarios(sets)
+    column = table.column(chance)
+    weights = probabilities(column, table.header[chance])
+    return Scenarios(sets, _summing_to_one(weights, column).tolist())
+
+
+def load_regions(context: Context, path: Any, network: Network) -> Regions:
+    table, chance, down = _table(plain_table(path, "regions", context), "regions")
+    if chance is None:
+        raise InputError(f"{table.body.source} has no column 'probability'; add it.")
+    weights = probabilities(table.column(chance), table.header[chance])
+    return Regions(down_lists(table, down, chance, network), weights.tolist())
+
+
+def _table(raw: Grid, kind: str) -> tuple[Table, int | None, int]:
+    """The table, with its columns of probabilities and of nodes."""
+    grid = raw.trimmed()
+    top = header_row(grid, _score)
+    if top is None:
+        table = _without_header(raw)
+    elif grid.width == 1:
+        table = _single_column(raw.take(raw.rows >= grid.rows[top], grid.columns))
+    else:
+        table = table_under(grid, top)
+    down = _down_column(table)
+    chance = table.one(words.PROBABILITY, "probability")
+    table = _without_totals(table, chance, down)
+    if table.body.height > MAX_SCENARIOS:
+        raise InputError(
+            f"{grid.source} has {table.body.height:,} {kind}, and the limit is "
+            f"{MAX_SCENARIOS:,}; merge or drop some."
+        )
+    for c, title in enumerate(table.header):
+        if c == down or chance is not None or words.CASE.fits(title) or words.DOWN.fits(title):
+            continue
+        texts = table.body.column(c)
+        if any(share(text) is not None for text in texts) and not are_counted(texts):
+            raise InputError(
+                f"{grid.source} has numbers in the column {shown(title)} but no 'probability'; "
+                "give it that header if they are probabilities, or else delete it."
+            )
+    emptied = (raw.rows > table.body.rows[0]) & (raw.rows < table.body.rows[-1]) & (raw.widths > 1)
+    if chance is None and grid.width > 1 and not raw.filled[emptied].any(axis=1).all():
+        grid.warn("Empty rows are skipped. Write none for a row with nothing down.")
+    return table, chance, down
+
+
+def _down_column(table: Table) -> int:
+    """The column of the nodes, or the first of ``down 1``, ``down 2`` and so on."""
+    found = table.find(words.DOWN)
+    alike = len({words.tokens(table.header[c]) for c in found}) == 1
+    down = found[0] if alike and _is_run(found) else table.one(words.DOWN, "down")
+    assert down is not None
+    return down
+
+
+def _is_run(columns: list[int]) -> bool:
+    return columns[-1] - columns[0] == len(columns) - 1
+
+
+def _score(row: list[str]) -> int:
+    """``Node 1`` is a name and no header, but ``down 1`` is a header."""
+    plain = [text for text in row if words.tokens(text) == ("down",) or not re.search(r"\d", text)]
+    if not any(map(words.DOWN.fits, plain)):
+        return 0
+    return 1 + 2 * any(map(words.PROBABILITY.fits, plain)) + ("down" in map(str.casefold, plain))
+
+
+def _without_header(raw: Grid) -> Table:
+    grid = raw.take(raw.filled.any(axis=1))
+    if grid.width != 2 or share(grid.cells[0, 0]) is None:
+        raise InputError(
+            f"{grid.place(0)} holds {listed(grid.row(0), 4)}, with no column 'down'; start the "
+            "file with the header probability,down and join the names in a row with |."
+        )
+    grid.guess("There is no header, so the columns are taken to be probability, down.")
+    return Table(["probability", "down"], grid)
+
+
+def _single_column(grid: Grid) -> Table:
+    """Here an empty line is a scenario in which nothing is down, but not at the end of a file."""
+    table = table_under(grid, 0)
+    body = table.body
+    written = np.flatnonzero(body.widths > 0)
+    if not len(written):
+        raise InputError(f"{grid.source} has a header but no rows under it; export it again.")
+    if written[-1] + 1 < body.height:
+        grid.warn("Empty lines at the end are skipped. Write none for a row with nothing down.")
+    if written[-1] + 1 > len(written):
+        grid.warn("An empty line counts as a row with nothing down. Write none to be sure.")
+    return Table(table.header, body.take(slice(written[-1] + 1)))
+
+
+def _without_totals(table: Table, chance: int | None, down: int) -> Table:
+    """Without a last row that is labelled as a total, or that holds only the sum of the others."""
+    body = table.body
+    if chance is None or body.height < 2:
+        return table
+    last = body.row(-1)
+    values = [share(text) or 0.0 for text in body.column(chance)]
+    labelled = any(words.is_total(text) and words.tokens(text) != ("all",) for text in last)
+    whole = values[-1] in (1, 100) and abs(sum(values[:-1]) / values[-1] - 1) <= _MOST_ROUNDING
+    if labelled or (whole and not last[down]):
+        body.guess(f"Row {body.rows[-1] + 1} is a total, and is left out.")
+        return Table(table.header, body.take(slice(-1)))
+    return table
+
+
+def _summing_to_one(weights: Floats, column: Grid) -> Floats:
+    total = math.fsum(weights)
+    if abs(total - 1) > 1e-9:
+        # Each value may be off by half of the last digit that the file shows.
+        digits = max(len(re.sub(r"^0\.|0*$", "", f"{weight:.12f}")) for weight in set(weights))
+        slack = len(weights) * 0.5 * 10.0**-digits
+        alike = len(set(weights)) == 1 and digits > 1  # such as 0.17 six times
+        if abs(total - 1) > max(min(slack, 0.05 if alike else _MOST_ROUNDING), 1e-6) + 1e-12:
+            raise InputError(
+                f"{column.source} has probabilities that sum to {total:.9g}, in rows "
+                f"{column.rows[0] + 1} to {column.rows[-1] + 1}; make them sum to 1"
+                f"{', if need be by a row with nothing down' * (total < 1)}."
+            )
+        column.warn(f"The probabilities sum to {total:.9g}, as if rounded, and are rescaled to 1.")
+    return weights / total

@@ -1,0 +1,114 @@
+"""From a sites table to the sites of a network."""
+
+from typing import Any
+
+import numpy as np
+
+from ...problem import InputError, Network, Sites
+from ...problem.arrays import Flags
+from ...problem.sites.placing import no_such_node
+from ..cells.names import Index, all_whole, folded
+from ..context import Context, listed, shown
+from ..limits import check_nodes
+from ..tables.site_rows import SiteRows, site_rows
+
+
+def read_sites(
+    path: Any, network: Network, *, encoding: str | None = None, decimal: str | None = None
+) -> Sites:
+    """The sites in a file, a sheet or a frame. One that is no node needs a position."""
+    with Context(encoding, decimal).logged() as context:
+        return sites_in(site_rows(context, path), network)
+
+
+def sites_in(rows: SiteRows, network: Network) -> Sites:
+    """The sites, spelt as the network spells them."""
+    names = _names(rows, network)
+    is_new = np.array([name not in network.index for name in names])
+    check_nodes(f"The network with {rows.source}", len(network) + int(is_new.sum()))
+    _check_positions(rows, names, is_new, network)
+    kept = _priced(rows, names)
+    if rows.failure is not None and network.failure is None:
+        column = rows.table.column(rows.columns["failure"])
+        column.reject(np.isnan(rows.failure) & kept, "give a probability such as 0.1 or 10%")
+    given = rows.amounts | {"status": rows.status, "failure": rows.failure}
+    given["positions"] = rows.positions if is_new.any() else None
+    columns = {key: np.array(values)[kept] for key, values in given.items() if values is not None}
+    return Sites([name for name, keep in zip(names, kept, strict=True) if keep], **columns)
+
+
+def _names(rows: SiteRows, network: Network) -> list[str]:
+    known, body = list(network.index), rows.table.body
+    index = Index(known)
+    c = _naming_column(rows, index)
+    names: dict[str, int] = {}
+    seen: dict[str, int] = {}
+    for r, text in enumerate(rows.names(c)):
+        if not text:
+            raise body.refusal(r, c, "give the site's name")
+        k = index.find(text)
+        if k is None and (rows.positions is None or np.isnan(rows.positions[r]).any()):
+            raise InputError(
+                f"{body.place(r, c)} is {shown(text)}, which {no_such_node(text, network)}"
+            )
+        name = text if k is None else network.names[network.index[known[k]]]
+        if (earlier := seen.setdefault(folded(name) if k is None else name, r)) != r:
+            first = body.place(earlier, c).removeprefix(f"{body.source}, ")
+            raise InputError(
+                f"{body.place(r, c)} repeats {shown(name)} from {first}; list each site once."
+            )
+        names[name] = r
+    return list(names)
+
+
+def _naming_column(rows: SiteRows, index: Index) -> int:
+    """The one that names most nodes. Row numbers must not win over names that are misspelt."""
+    counts = {c: index.count(rows.names(c)) for c in rows.labels}
+    return max(counts, key=lambda c: (counts[c] > 0 and not all_whole(rows.names(c)), counts[c]))
+
+
+def _check_positions(rows: SiteRows, names: list[str], is_new: Flags, network: Network) -> None:
+    if rows.positions is None:
+        return
+    body, own = rows.table.body, network.positions
+    if is_new.any() and (own is None or rows.geographic != network.geographic):
+        r = int(is_new.argmax())
+        if own is None:
+            raise InputError(
+                f"{body.place(r)} has {shown(names[r])}, which {no_such_node(names[r], network)} "
+                "Its position is of use only if the nodes have positions too."
+            )
+        wanted = "lat and lon" if network.geographic else "x and y"
+        raise InputError(
+            f"{body.place(r)} has the new place {shown(names[r])}, whose position is not in the "
+            f"form of the nodes'; give the columns {wanted}."
+        )
+    differ = [
+        name
+        for name, position in zip(names, rows.positions, strict=True)
+        if name in network.index and not np.isnan(position).any()
+        if own is None or not np.allclose(position, own[network.index[name]], rtol=0, atol=0.01)
+    ]
+    if differ:
+        body.warn(
+            f"The position given for {listed(differ, 3)} is not used, since a node keeps its own "
+            "position and distances. To make a site a new place, give it a new name."
+        )
+
+
+def _priced(rows: SiteRows, names: list[str]) -> Flags:
+    """The rows that have their costs. Only a closed one may lack them, and is then no site."""
+    kept = np.ones(len(names), dtype=np.bool_)
+    closed = np.array(rows.status or [""] * len(names)) == "closed"
+    for cost in ("fixed_cost", "handling_cost"):
+        if cost in rows.amounts:
+            empty = np.isnan(rows.amounts[cost])
+            advice = f"give the site's {cost.replace('_', ' ')}, or 0"
+            rows.table.column(rows.columns[cost]).reject(empty & ~closed, advice)
+            kept &= ~empty
+    if closed.all():
+        raise InputError(f"{rows.source} has only closed sites; make some of them candidates.")
+    if not kept.all():
+        left_out = listed(name for name, keep in zip(names, kept, strict=True) if not keep)
+        rows.table.body.guess(f"Closed and without costs, so left out: {left_out}.")
+    return kept

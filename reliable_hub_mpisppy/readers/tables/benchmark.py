@@ -1,0 +1,174 @@
+"""Files that hold a whole network as a run of numbers, as CAB and AP do."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...problem import InputError, Parameters
+from ...problem.arrays import Floats
+from ...problem.geometry import euclidean
+from ..cells.grid import Grid
+from ..cells.numbers import numbers, numeric
+from ..limits import check_nodes
+from .doubts import look_swapped
+from .headed import note_titles
+from .parts import Nodes, Pairs, Parts
+
+_AP_SCALE = 1000
+_SURE_OF_SWAP = 10  # with fewer nodes, flows can look like distances by chance
+
+
+class Run:
+    """The numbers of a trimmed grid in reading order, without the lines of prose."""
+
+    def __init__(self, grid: Grid) -> None:
+        is_data = 2 * numeric(grid).sum(axis=1) > grid.filled.sum(axis=1)
+        is_data &= ~np.strings.startswith(grid.cells[:, 0], "#")
+        self.grid, self._top = grid.take(is_data), int(is_data.argmax())
+        self._whole = grid
+        self.counts = self.grid.filled.sum(axis=1)
+        self.values = np.zeros(0)
+
+    def is_two_matrices(self) -> bool:
+        """Whether the rows are just those of two matrices, after any short lines."""
+        n = int(self.counts[-1]) if len(self.counts) else 0
+        full = self.counts == n
+        return bool(n > 1 and full.sum() == 2 * n and full[-2 * n :].all())
+
+    def parts(self) -> Parts | None:
+        """The network, or None if the numbers are no more than one matrix without its size."""
+        grid, counts = self.grid, self.counts
+        if len(counts) == 0:
+            return None
+        width = int(np.bincount(counts, weights=counts).argmax())
+        sized = counts[0] < width or counts[0] != counts[1:2].sum() or (counts == 1).all()
+        if not (sized or self.is_two_matrices()):
+            return None
+        self.values = numbers(grid)[grid.filled]
+        self._reject(0, np.isnan(self.values), "give a number")
+        note_titles(self._whole, self._top)
+        if not sized:
+            return self._two_matrices(width, 0)
+        if self.values[0] < 1 or not self.values[0].is_integer():
+            return None
+        check_nodes(grid.place(0), n := int(self.values[0]))
+        if n > 2 and len(counts) > 2 and counts[1] == counts[2] == 2:
+            return self._coordinates_and_flows(n)
+        return self._sized_matrices(n)
+
+    def _sized_matrices(self, n: int) -> Parts:
+        counts = self.counts
+        full = np.flatnonzero(counts[1:] == n) + 1
+        if n > 1 and 2 * len(full) > min(len(counts) - 1, 2 * n):
+            first = int(full[0])
+            head = int(counts[:first].sum())
+            wrong = np.flatnonzero(counts[first : first + 2 * n] != n) + first
+            if head > max(counts[0], 5) or len(wrong):
+                r = wrong[0] if len(wrong) else first - 1
+                raise InputError(
+                    f"{self.grid.place(r)} has {counts[r]:,} numbers, but there are {n:,} nodes; "
+                    "complete the row, or fetch the file again if it is cut off."
+                )
+        else:  # the rows are wrapped, so only the count can show a mistake
+            head = int(counts[0]) if counts[0] <= 5 else 1
+            if len(self.values) - head > 2 * n * n:
+                raise self._miscount(n, head, 2 * n * n, "two matrices")
+        if len(self.values) - head == n * n:
+            flows = self._matrix(head, n, "flows", "n and one matrix")
+            return Parts(flows, parameters=self._parameters(head))
+        if len(self.values) - head < 2 * n * n:
+            raise self._miscount(n, head, 2 * n * n, "two matrices")
+        return self._two_matrices(n, head)
+
+    def _two_matrices(self, n: int, head: int) -> Parts:
+        check_nodes(self.grid.source, n)
+        first = self._matrix(head, n, "distances", "first of two matrices")
+        second = self._matrix(head + n * n, n, "distances", "second of two matrices")
+        self._ignore(head + 2 * n * n)
+        return Parts(first, second, parameters=self._parameters(head))
+
+    def _coordinates_and_flows(self, n: int) -> Parts:
+        head = int(self.counts[0])
+        start, end = head + 2 * n, head + 2 * n + n * n
+        rest = len(self.values) - end
+        if rest < 0 or end not in np.cumsum(self.counts) or (0 < rest < 4 and rest != n):
+            raise self._miscount(n, head, 2 * n + n * n + 4, "coordinates, flows and 4 parameters")
+        self._reject(head, ~(np.abs(self.values[head:start]) < 1e150), "give a coordinate")
+        xy, source = self.values[head:start].reshape(n, 2), self.grid.source
+        parameters = self._parameters(head)
+        if rest >= 4 and (rest != n or n == 4):
+            self._check_parameters(end, 4, n)
+            hubs, collection, alpha, distribution = self.values[end : end + 4].tolist()
+            parameters, end = Parameters(int(hubs), alpha, collection, distribution), end + 4
+        elif head == 1:
+            self.grid.warn(
+                "The file states no cost factors. The published AP results use "
+                "--collection 3 --alpha 0.75 --distribution 2."
+            )
+        self._ignore(end)
+        layout = f"AP layout: Euclidean distance / {_AP_SCALE}"
+        distances = Pairs(source, layout, euclidean(xy) / _AP_SCALE)
+        plane = Nodes(source, "AP layout: x, y", n, positions=xy)
+        return Parts(
+            self._matrix(start, n, "flows", "AP layout"), distances, None, plane, parameters
+        )
+
+    def _parameters(self, head: int) -> Parameters:
+        """What follows n at the top of the file."""
+        if head < 2:
+            return Parameters()
+        self._check_parameters(1, head - 1, int(self.values[0]))
+        hubs, *factors = self.values[1:head].tolist()
+        names = ("n", "hubs", "alpha", "collection", "distribution")[:head]
+        self.grid.guess(f"The first numbers are taken to be {', '.join(names)}.")
+        return Parameters(int(hubs), *factors)
+
+    def _check_parameters(self, start: int, count: int, n: int) -> None:
+        values = self.values[start : start + count]
+        wrong = not (1 <= values[0] <= n and values[0].is_integer())
+        self._reject(start, np.array([wrong]), f"the number of hubs belongs here, from 1 to {n}")
+        self._reject(start, ~np.isfinite(values) | (values < 0), "give a cost factor of 0 or more")
+        self._reject(start + 4, values[4:] > -1, "give no more than n, hubs and three cost factors")
+
+    def _matrix(self, start: int, n: int, kind: str, layout: str) -> Pairs:
+        values: Floats = self.values[start : start + n * n]
+        self._reject(start, values < 0, "give a number of 0 or more")
+        if kind == "flows":
+            self._reject(start, np.isinf(values), "give a finite flow")
+        return Pairs(self.grid.source, layout, values.reshape(n, n))
+
+    def _ignore(self, start: int) -> None:
+        if rest := len(self.values) - start:
+            row = self.grid.rows[np.searchsorted(np.cumsum(self.counts), start, side="right")] + 1
+            self.grid.warn(
+                f"The last {rest:,} numbers, from row {row} on, are ignored. "
+                "Fixed costs and capacities are read only from --sites."
+            )
+
+    def _reject(self, start: int, bad: np.ndarray, advice: str) -> None:
+        if bad.any():
+            r, c = np.argwhere(self.grid.filled)[start + int(bad.argmax())]
+            raise self.grid.refusal(r, c, advice)
+
+    def _miscount(self, n: int, head: int, wanted: int, what: str) -> InputError:
+        found = len(self.values) - head
+        advice = "fetch the file again if it is cut off" if found < wanted else "correct the size"
+        return InputError(
+            f"{self.grid.place(0)} states {n:,} nodes, so {wanted:,} numbers should follow "
+            f"({what}), but {found:,} do; {advice}."
+        )
+
+
+def in_likely_order(parts: Parts, grid: Grid) -> Parts:
+    """Flows come first by convention, unless the two matrices plainly say otherwise."""
+    first, second = parts.flows, parts.distances
+    if first is None or second is None or parts.plane:
+        return parts
+    if len(first) >= _SURE_OF_SWAP and look_swapped(first.values, second.values):
+        grid.warn(
+            "The first matrix is read as the distances and the second as the flows, since only "
+            "the first obeys the triangle inequality. For the usual order, give "
+            f"--flows {grid.source}:1 --distances {grid.source}:2."
+        )
+        return replace(parts, flows=second, distances=first)
+    return parts

@@ -1,0 +1,242 @@
+"""Square matrices: with or without labels, totals or one of their triangles."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from ...problem import InputError
+from ...problem.arrays import Flags, Floats
+from ...problem.checks import suggestion
+from .. import words
+from ..cells.grid import Grid
+from ..cells.names import Index, are_counted, are_names, checked_names, tidy
+from ..cells.numbers import numbers, numeric
+from ..context import listed, shown
+from ..limits import MARGIN, MAX_NODES, check_nodes
+from .axes import Axes, find_axes, first_data_row
+from .direction import origins_in_columns
+from .headed import note_titles
+from .parts import Pairs, check_amounts
+from .triangles import check_short_rows, is_triangle, padded, unpacked
+
+_LAYOUTS = ("matrix without labels", "matrix with labels", "matrix with two kinds of label")
+
+
+def read_matrix(grid: Grid, kind: str) -> Pairs:
+    """The flows or distances in a trimmed grid."""
+    too_large = max(grid.height, grid.width) > MAX_NODES + MARGIN
+    if too_large or (is_numeric := numeric(grid)).any(axis=1).sum() > 2 * grid.width + 5:
+        raise InputError(
+            f"{grid.source} has {grid.height:,} rows and {grid.width:,} columns, which is no "
+            "square matrix; if it is a long table, head its columns origin, destination and value."
+        )
+    grid = _without_crosses(grid)
+    axes = find_axes(grid, is_numeric)
+    top = max(axes.rows) + 1 if axes.rows else first_data_row(grid, is_numeric)
+    note_titles(grid, min(axes.rows, default=top))
+    rows, columns = _extent(grid, axes, is_numeric, top)
+    block = grid.take(rows, columns)
+    if not block.cells.size:
+        raise InputError(f"{grid.source} has labels but no values; export it again.")
+    values = numbers(block)
+    across, down = _label_texts(grid, axes, rows, columns)
+    keep_rows = _not_totals(block, values, down, kind, "row")
+    keep_columns = _not_totals(block, values.T, across, kind, "column")
+    if not (across or down) and len(values) == len(values.T) > 2 and _sums(values).all():
+        keep_rows[-1] = keep_columns[-1] = not (values[-1, -1] > 0 and _sums(values.T).all())
+    if not (keep_rows.all() and keep_columns.all()):
+        grid.guess("Totals are left out.")
+    rows, columns = rows[keep_rows], columns[keep_columns]
+    block, values = grid.take(rows, columns), values[keep_rows][:, keep_columns]
+    if not values.size:
+        raise InputError(f"{grid.source} has only totals; give the values too.")
+    if across and grid.separator and not across[-1] and keep_columns[-1]:
+        stray = block.take(columns=[block.width - 1])
+        stray.reject(stray.filled, "its column has no name, so look for a separator too many")
+    check_nodes(grid.source, max(values.shape))
+    check_amounts(block, values, kind)
+    heads = [grid.take([r], columns - axes.shifted) for r in axes.rows]
+    sides = [grid.take(rows, [c]) for c in axes.columns]
+    # A row of totals shows that nothing was cut off.
+    is_pivot = kind == "flows" and not keep_rows.all() and len(heads) == len(sides) == 1
+    if is_pivot and (sparse := _from_sparse(block, values, heads[0], sides[0])):
+        values, labels, in_place = sparse[0], [sparse[1]], False
+    else:
+        values, labels, in_place = _squared(block, values, heads, sides, kind)
+    if (values > values.T).any() and origins_in_columns(grid, axes, rows):
+        values, in_place = values.T, False
+    layout = _LAYOUTS[len(labels)]
+    unit = words.unit(os.path.basename(grid.source))
+    return Pairs(grid.source, layout, values, labels, True, unit, block if in_place else None)
+
+
+def _without_crosses(grid: Grid) -> Grid:
+    """Charts often have an x all along the diagonal, which stands for an empty cell."""
+    crossed = (grid.cells == "x") | (grid.cells == "X") | (grid.cells == "×")
+    r, c = np.nonzero(crossed)
+    if len(r) < 3 or (np.diff(r) != 1).any() or (np.diff(c) != 1).any():
+        return grid
+    cells = grid.cells.copy()
+    cells[crossed] = "-"
+    return replace(grid, cells=cells)
+
+
+def _from_sparse(
+    block: Grid, values: Floats, head: Grid, side: Grid
+) -> tuple[Floats, list[str]] | None:
+    """A pivot table has no row for a node that only receives, nor a column for one that only sends.
+
+    None if every node has both, or if a name may just be misspelt.
+    """
+    across, down = checked_names(head), checked_names(side)
+    rows, columns = Index(down), Index(across)
+    receivers = [name for name in across if rows.find(name) is None]
+    senders = [name for name in down if columns.find(name) is None]
+    one_way = senders + receivers
+    if not 0 < len(one_way) < len(down) or any(
+        suggestion(name, receivers) for name in senders[:50]
+    ):
+        return None
+    names = down + receivers if senders else across
+    index = Index(names)
+    places = [[index.find(name) for name in line] for line in (down, across)]
+    if any(None in line or len(set(line)) < len(line) for line in places):
+        return None
+    check_nodes(block.source, len(names))
+    check_short_rows(block, values)
+    flows = np.zeros((len(names), len(names)))
+    flows[np.ix_(*map(np.array, places))] = np.nan_to_num(values)
+    block.warn(
+        f"{listed(one_way)} has only a row or only a column; the other flows are taken as 0."
+    )
+    return flows, names
+
+
+def _label_texts(
+    grid: Grid, axes: Axes, rows: np.ndarray, columns: np.ndarray
+) -> tuple[list[str], list[str]]:
+    """A label for each column and each row, from whichever line of labels has one."""
+    across = [[grid.cells[r, c - axes.shifted] for r in axes.rows] for c in columns if axes.rows]
+    down = [[grid.cells[r, c] for c in axes.columns] for r in rows if axes.columns]
+    first = [[tidy(next(filter(None, texts), "")) for texts in side] for side in (across, down)]
+    return first[0], first[1]
+
+
+def _extent(grid: Grid, axes: Axes, is_numeric: Flags, top: int) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and columns of values: not those of units, remarks or other facts about nodes."""
+    rows = np.arange(top, grid.height)
+    columns = np.array([c for c in range(grid.width) if c not in axes.columns], dtype=np.int64)
+    across, down = _label_texts(grid, axes, rows, columns)
+    row_names, column_names = Index([*filter(None, down)]), Index([*filter(None, across)])
+    inner = is_numeric[top:][:, columns]
+    keep_rows, keep_columns = np.asarray(inner.any(axis=1)), np.asarray(inner.any(axis=0))
+    for k, label in enumerate(down):
+        keep_rows[k] |= column_names.find(label) is not None
+    keep_rows &= [cell != "#" and not cell.startswith("# ") for cell in grid.column(0)[top:]]
+    for k, label in enumerate(across):
+        if row_names.find(label) is not None:
+            keep_columns[k] = True
+        elif down and keep_columns[k] and _is_side_column(grid, rows[keep_rows], columns[k], label):
+            keep_columns[k] = False
+    if not down:  # a row of dashes is a row of the matrix
+        keep_rows |= (grid.cells[top:] == "-").any(axis=1) & (top == 0 or not across)
+        keep_columns |= (grid.cells[top:] == "-").any(axis=0)
+    filled = grid.filled[top:][:, columns]
+    if skipped := [*rows[~keep_rows]]:
+        grid.guess(f"Rows without values are skipped, from row {grid.rows[skipped[0]] + 1} on.")
+    if unused := [*columns[~keep_columns & filled[keep_rows].any(axis=0)]]:
+        grid.guess(f"Columns not used: {', '.join(str(grid.columns[c] + 1) for c in unused[:9])}.")
+    return rows[keep_rows], columns[keep_columns]
+
+
+def _is_side_column(grid: Grid, rows: np.ndarray, c: int, label: str) -> bool:
+    """Whether a column of numbers that names no row holds row numbers, codes or positions."""
+    if not label:
+        return c == 0 and are_counted([cell for cell in grid.take(rows, [c]).column(0) if cell])
+    return any(role.fits(label) for role in (words.CODE, words.LATITUDE, words.LONGITUDE))
+
+
+def _sums(values: Floats) -> Flags:
+    """For each column, whether its last value is the sum of the others, up to rounding."""
+    with np.errstate(all="ignore"):
+        total = np.nansum(values[:-1], axis=0)
+        return np.isclose(values[-1], total, rtol=0.005) | np.isnan(values[-1])
+
+
+def _not_totals(block: Grid, values: Floats, labels: list[str], kind: str, what: str) -> Flags:
+    """Which rows of ``values`` are not totals, by their label or, without one, by their sums."""
+    keep = np.array([not words.is_total(label) for label in labels] or [True] * len(values))
+    keep[1:-1] = True
+    for k in np.flatnonzero(~keep):
+        if not _sums(np.vstack([values[keep], values[k]])).all():
+            is_node = len(values) == len(values.T) and not values[k, k] > 0
+            if is_node or (kind == "distances" and words.is_code(labels[k])):
+                keep[k] = True  # a node such as the airport ALL
+            else:
+                block.warn(f"The {what} {shown(labels[k])} is left out, though it is not the sum.")
+    unnamed = not labels[-1] if labels else len(values) == len(values.T) + 1
+    if unnamed and len(values) > 2 and np.nansum(values[-1] > 0) > 1 and _sums(values).all():
+        keep[-1] = False
+    return keep
+
+
+def _squared(
+    block: Grid, values: Floats, heads: list[Grid], sides: list[Grid], kind: str
+) -> tuple[Floats, list[list[str]], bool]:
+    """The square matrix, its labels, and whether its values still lie as in the block."""
+    across, down = [checked_names(line) for line in heads], [checked_names(line) for line in sides]
+    original = values
+    if kind == "distances":
+        values = unpacked(block, values, labelled=bool(heads or sides))
+    else:
+        check_short_rows(block, values)
+    if across and down and kind == "distances" and across[0] != down[0]:
+        # A triangle needs no row for its first node and no column for its last, or the reverse.
+        if down[0][:-1] == across[0][1:] and is_triangle(values):
+            values, down = padded(values, lower=True), [[across[0][0], *down[0]]]
+            across = down
+        elif down[0][1:] == across[0][:-1] and is_triangle(values.T):
+            values, down = padded(values, lower=False), [[*down[0], across[0][-1]]]
+            across = down
+    if across and down:
+        order = _column_order(heads[0], across[0], sides[0], down[0])
+        if order != list(range(len(order))):
+            values = values[:, order]
+    elif len(values) != len(values.T):
+        raise InputError(
+            f"{block.source} has {len(values):,} rows and {len(values.T):,} columns of numbers; "
+            "give a square matrix (is the file cut off?), or a long table with the header "
+            "origin,destination,value."
+        )
+    in_place = values is original
+    if kind == "flows":
+        empty = np.isnan(values)
+        values = np.where(empty, 0.0, values)
+        np.fill_diagonal(empty, False)
+        if empty.any():
+            where = block.place(*np.argwhere(empty)[0]) if in_place else block.source
+            block.context.warn(where, f"An empty flow is taken as 0 ({empty.sum():,} in all).")
+    return values, [names for names in down or across if are_names(names)], in_place
+
+
+def _column_order(head: Grid, across: list[str], side: Grid, down: list[str]) -> list[int]:
+    """For each row, the column of the same name."""
+    index = Index(across)
+    order = [index.find(name) for name in down]
+    spare = [across[k] for k in sorted(set(range(len(across))) - set(order))]
+    if None in order:
+        k = order.index(None)
+        raise InputError(
+            f"{side.place(k, 0)} is {shown(down[k])}, but no column has that name; "
+            f"label rows and columns alike.{suggestion(down[k], spare)}"
+        )
+    if spare:
+        raise InputError(
+            f"{head.place(0, across.index(spare[0]))} is {shown(spare[0])}, but no row has that "
+            "name; add its row, or save the file again if it is cut off."
+        )
+    if len(order) > len(across):
+        twins = [name for name, k in zip(down, order, strict=True) if order.count(k) > 1]
+        raise InputError(f"{side.source} has the rows {listed(twins)} for one column; keep one.")
+    return [k for k in order if k is not None]

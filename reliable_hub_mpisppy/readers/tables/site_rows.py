@@ -1,0 +1,147 @@
+"""A sites table as it stands, before its names are looked up in a network."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...problem import InputError
+from ...problem.arrays import Floats
+from .. import words
+from ..cells.grid import Grid
+from ..cells.names import are_names, tidy
+from ..cells.numbers import DASHES, probabilities
+from ..cells.sources import plain_table
+from ..context import Context, listed, shown
+from ..limits import MARGIN, check_nodes
+from .headed import Table, header_row, table_under
+from .nodes import header_score, position_columns, positions_in, without_totals
+from .site_columns import amounts, statuses
+
+_AMOUNTS = ("fixed_cost", "handling_cost", "capacity")
+
+
+@dataclass(frozen=True, eq=False)
+class SiteRows:
+    """``labels`` are the columns that may name the sites, and ``columns`` the others by meaning.
+
+    ``amounts``, ``failure`` and ``positions`` are NaN where a cell is empty.
+    """
+
+    cells: Any  # all of the file's or the sheet's
+    table: Table
+    labels: list[int]
+    columns: dict[str, int]
+    amounts: dict[str, Floats]
+    status: list[str] | None
+    failure: Floats | None
+    positions: Floats | None
+    geographic: bool
+
+    @property
+    def source(self) -> str:
+        return self.table.body.source
+
+    def names(self, c: int) -> list[str]:
+        return [tidy(text) for text in self.table.body.column(c)]
+
+    @property
+    def layout(self) -> str:
+        """Which header was taken for what."""
+        header = self.table.header
+        read = [
+            name if header[c].casefold() == name else f"{header[c]} as {name}"
+            for name, c in self.columns.items()
+        ]
+        return ", ".join([*(header[c] or "(no header)" for c in self.labels), *read])
+
+
+def site_rows(context: Context, path: Any) -> SiteRows:
+    grid = plain_table(path, "sites", context).trimmed()
+    table = without_totals(_oriented(grid))
+    check_nodes(table.body.source, table.body.height)
+    roles = words.SITE_COLUMNS | {"failure": words.FAILURE}
+    found = {name: table.one(role, name) for name, role in roles.items()}
+    place, geographic = position_columns(table)
+    found |= zip(("lat", "lon") if geographic else ("x", "y"), place, strict=False)
+    columns = {name: c for name, c in found.items() if c is not None}
+    labels = _label_columns(table, set(columns.values()))
+    _warn_of_unused(table, {*labels, *columns.values()})
+    priced = {name: columns[name] for name in _AMOUNTS if name in columns}
+    return SiteRows(
+        grid.cells,
+        table,
+        labels,
+        columns,
+        amounts(table, priced) if priced else {},
+        statuses(table, found["status"], found["candidate"]),
+        None if found["failure"] is None else _failure(table, found["failure"]),
+        _positions(table, place, geographic) if place else None,
+        geographic,
+    )
+
+
+def _score(line: list[str]) -> int:
+    roles = words.SITE_COLUMNS.values()
+    return header_score(line) + sum(any(map(role.fits, line[:MARGIN])) for role in roles)
+
+
+def _oriented(grid: Grid) -> Table:
+    if grid.width == 1:
+        top = header_row(grid, lambda row: _score(row) or words.SITES.fits(row[0]))
+        return Table(["name"], grid) if top is None else table_under(grid, top)
+    top = header_row(grid, _score)
+    if _score(grid.column(0)) > (0 if top is None else _score(grid.row(top))):
+        turned = grid.transposed()
+        return table_under(turned.take(columns=turned.filled[1:].any(axis=0)), 0)
+    if top is None:
+        raise InputError(
+            f"{grid.place(0)} holds {listed(grid.row(0), 4)}, which is no header of a sites "
+            "table; put one such as name,fixed_cost above the rows."
+        )
+    return table_under(grid, top)
+
+
+def _label_columns(table: Table, taken: set[int]) -> list[int]:
+    """Those headed as names or codes, with ``name`` first; or else the first that is left."""
+    stated = {*table.find(words.NAME), *table.find(words.CODE), *table.find(words.SITES)} - taken
+    ranked = sorted(stated, key=lambda c: ("name" not in words.tokens(table.header[c]), c))
+    left = [c for c in range(len(table.header)) if c not in taken]
+    if not left:
+        raise InputError(f"{table.body.source} has no column 'name'; add it.")
+    first = next((c for c in left if are_names(table.body.column(c))), left[0])
+    is_index = ranked and first < min(ranked) and not table.header[first]
+    return [*ranked, first] if is_index else ranked or left[:1]
+
+
+def _warn_of_unused(table: Table, used: set[int]) -> None:
+    body = table.body
+    unused = [
+        shown(text) if text else f"column {body.columns[c] + 1}"
+        for c, text in enumerate(table.header)
+        if c not in used and body.filled[:, c].any()
+    ]
+    if unused:
+        body.warn(
+            f"Not used: {', '.join(unused)}. The columns of a sites table are name, fixed_cost, "
+            "handling_cost, capacity, status, failure and a position."
+        )
+
+
+def _written(block: Grid) -> Any:
+    return np.array([any(text and text not in DASHES for text in row) for row in block.cells])
+
+
+def _failure(table: Table, c: int) -> Floats:
+    values, written = np.full(table.body.height, np.nan), _written(table.column(c))
+    if written.any():
+        values[written] = probabilities(table.column(c).take(written), table.header[c])
+    return values
+
+
+def _positions(table: Table, columns: tuple[int, ...], geographic: bool) -> Floats:
+    values = np.full((table.body.height, 2), np.nan)
+    if (written := _written(table.body.take(columns=columns))).any():
+        placed = Table(table.header, table.body.take(written))
+        values[written] = positions_in(placed, columns, geographic)
+    return values
