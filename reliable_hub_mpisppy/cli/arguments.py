@@ -57,13 +57,15 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Store(argparse.Action):
-    """The last value counts, except that lists of nodes add up."""
+    """The last value counts, except that lists of nodes and of columns add up."""
 
     def __call__(self, _parser: Any, namespace: Any, text: Any, _flag: Any = None) -> None:
         earlier = getattr(namespace, self.dest, None)
         is_list = (
             self.dest in ("open", "closed", "present", "down", "start") and earlier is not None
         )
+        if self.dest == "columns" and earlier is not None:
+            text = f"{earlier},{text}"
         setattr(namespace, self.dest, f"{earlier}|{text}" if is_list else text)
 
 

@@ -10,8 +10,8 @@ from ..options.loading import Inputs, context_from, failures_from, problem_from,
 from ..problem import InputError, Network, Problem
 from ..problem.arrays import Floats
 from ..problem.failures.unstated import Unstated
+from ..readers.model.assembly import Tables
 from ..readers.tables.doubts import shortcut_share
-from ..readers.tables.parts import Parts
 from ..reports import text
 from ..reports.shortfall import shortfall
 from ..runtime.processors import Processors
@@ -28,7 +28,7 @@ def run(given: Given, processors: Processors) -> None:
         reading, network = inputs.reading, inputs.network
         failing = Problem(network, 1, failures=failures_from(given, network, context))
     # The files of failures have been read, and the penalty does not depend on them.
-    model = {name: given[name] for name in given.keys() - {"scenarios", "regions"}}
+    model = {name: given[name] for name in given.keys() - {"scenarios", "regions", "columns"}}
     problem = problem_from({"hubs": "any"} | model, inputs)
     try:
         _ = problem.first_stage
@@ -43,14 +43,14 @@ def run(given: Given, processors: Processors) -> None:
         "tables": _tables(inputs, given),
         "changes": _changes(given, len(reading.network)),
         "flows": _flows(network.flows),
-        "distances": _distances(network.distances) | {"unit": _unit(reading.parts, given)},
+        "distances": _distances(network.distances) | {"unit": _unit(reading.tables, given)},
         "positions": _positions(network),
         "parameters": {k: v for k, v in asdict(network.parameters).items() if v is not None},
         "penalty": problem.penalty,
         "sites": _sites(inputs),
         "limits": [limit.describe(network) for limit in inputs.limits],
         "failures": None if failing.failures == (Unstated(),) else failing.describe_failures(),
-        "guesses": context.guesses,
+        "guesses": context.notes,
         "warnings": context.warnings,
     }
     if processors.leader and given.get("json"):
@@ -60,14 +60,12 @@ def run(given: Given, processors: Processors) -> None:
 
 
 def _tables(inputs: Inputs, given: Given) -> dict[str, dict[str, str]]:
-    parts = inputs.reading.parts
+    parts = inputs.reading.tables
     found = {"flows": parts.flows, "distances": parts.distances, "nodes": parts.nodes}
     tables = {k: {"source": p.source, "layout": p.layout} for k, p in found.items() if p}
-    if parts.nodes and not parts.distances:
-        how = (
-            "great circles from lat, lon" if parts.nodes.geographic else "straight lines from x, y"
-        )
-        tables["distances"] = {"source": parts.nodes.source, "layout": how}
+    if not parts.distances and (located := parts.plane or parts.nodes):
+        how = "great circles from lat, lon" if located.geographic else "straight lines from x, y"
+        tables["distances"] = {"source": located.source, "layout": how}
     if inputs.site_rows:
         tables["sites"] = {"source": inputs.site_rows.source, "layout": inputs.site_rows.layout}
     for kind in ("limits", "scenarios", "regions"):
@@ -146,11 +144,12 @@ def _distances(d: Floats) -> dict[str, Any]:
     }
 
 
-def _unit(parts: Parts, given: Given) -> str:
+def _unit(parts: Tables, given: Given) -> str:
     if parts.distances:
         unit = parts.distances.unit or "the file's unit"
     else:
-        unit = "km" if parts.nodes and parts.nodes.geographic else "the unit of x and y"
+        located = parts.plane or parts.nodes
+        unit = "km" if located and located.geographic else "the unit of x and y"
     return f"{unit} x {given['distance_scale']:g}" if "distance_scale" in given else unit
 
 

@@ -146,7 +146,8 @@ def _is_switch(name: str, place: str) -> bool:
 
 def _found(text: str, beside: Path) -> str:
     """A file is looked for from the working directory, as mpi-sppy would, and then ``beside``."""
-    for file in (text, text.rpartition(":")[0]):  # the second is the book of book.xlsx:Sheet
+    for cut in range(text.count(":") + 1):  # down to the book of book.xlsx:Sheet!A1:F9
+        file = text.rsplit(":", cut)[0]
         if not file or text == "demo" or os.path.exists(file):
             break
         if os.path.exists(beside / file):

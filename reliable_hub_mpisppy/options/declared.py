@@ -77,12 +77,18 @@ class Option:
 GROUPS: dict[str, list[Option]] = {
     "network": [
         Option("network", "PATH", str, "a benchmark file, a workbook, a folder of tables, or demo"),
-        Option("flows", "FILE", str, "the flows: a file or book.xlsx:Sheet"),
+        Option("flows", "FILE", str, "the flows: a file, book.xlsx:Sheet or book.xlsx:Sheet!A1:F9"),
         Option("distances", "FILE", str, "the distances: a file or book.xlsx:Sheet"),
         Option("nodes", "FILE", str, "names, positions and failure probabilities"),
         Option("first", "N", _integer, "keep only the first N nodes"),
         Option("normalize", "", _switch, "scale the flows to sum to 1"),
         Option("distance_scale", "X", _real, "multiply the distances by X"),
+    ],
+    "reading": [
+        Option("columns", "ROLE=A,...", str, "which is which, as in origin=From,flow=Pax"),
+        Option("count_rows", "", _switch, "each row of the flows is one unit"),
+        Option("degrees", "", _switch, "x and y are longitude and latitude"),
+        Option("shortest_paths", "", _switch, "the distances are the links of a road network"),
         Option("encoding", "NAME", str, "of tables that are not Unicode, such as cp1252"),
         Option("decimal", "MARK", str, "point or comma, where 1.234 or 1,234 could mean either"),
     ],
@@ -170,7 +176,7 @@ GROUPS: dict[str, list[Option]] = {
 }
 # fmt: on
 
-PROBLEM_GROUPS = ("network", "model", "sites", "costs", "limits", "failures", "risk")
+PROBLEM_GROUPS = ("network", "reading", "model", "sites", "costs", "limits", "failures", "risk")
 METHOD_GROUPS = ("method", "sampling", "stopping", "runs")
 SOURCE_OPTIONS = (
     "network",

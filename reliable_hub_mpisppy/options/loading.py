@@ -29,7 +29,7 @@ from ..readers import (
     load_network,
     load_regions,
     load_scenarios,
-    site_rows,
+    load_site_rows,
     sites_in,
 )
 from ..readers.context import listed
@@ -42,6 +42,8 @@ _MODEL_OPTIONS = [
     for option in GROUPS[group]
     if option.name not in SOURCE_OPTIONS
 ]
+_READING = [option.name for option in GROUPS["reading"]]
+_INPUT_TABLES, _FAILURE_TABLES = ("flows", "nodes", "limits"), ("scenarios",)
 
 
 @dataclass(frozen=True)
@@ -56,17 +58,17 @@ class Inputs:
 
 
 def inputs_from(given: Given) -> Inputs:
-    with context_from(given).logged() as context:
+    with context_from(given).logged(tables=_INPUT_TABLES) as context:
         return read_inputs(given, context)
 
 
 def context_from(given: Given) -> Context:
-    return Context(given.get("encoding"), given.get("decimal"))
+    return Context(**{name: given[name] for name in _READING if name in given})
 
 
 def read_inputs(given: Given, context: Context) -> Inputs:
     """``inputs_from``, which leaves its guesses and warnings in ``context``."""
-    rows = site_rows(context, given["sites"]) if "sites" in given else None
+    rows = load_site_rows(context, given["sites"]) if "sites" in given else None
     parts = {name: given.get(name) for name in ("flows", "distances", "nodes")}
     reading = load_network(context, given.get("network"), **parts, sites=rows)
     network, sites = _adjusted(reading.network, given), None
@@ -104,7 +106,8 @@ def _without_cut_nodes(rows: SiteRows, whole: Network, kept: int) -> Sites:
 def problem_from(given: Given, inputs: Inputs | None = None) -> Problem:
     """The problem that the options describe, of ``inputs`` if those have been read already."""
     inputs = inputs or inputs_from(given)
-    with context_from(given).logged() as context:
+    context = Context(given.get("encoding"), given.get("decimal"), given.get("columns"))
+    with context.logged(tables=_FAILURE_TABLES):
         failures = failures_from(given, inputs.network, context)
     return Problem(
         inputs.network,
@@ -129,7 +132,7 @@ def with_start(settings: Settings, start: Any, network: Network) -> Settings:
 def source_settings(given: Given) -> Given:
     """The options that say where the problem came from, for a result's ``settings``."""
     defaults = {"first": None, "normalize": False, "distance_scale": 1.0}
-    defaults |= {name: None for name in ("encoding", "decimal") if name in given}
+    defaults |= {name: None for name in _READING if name in given}
     return {
         name: given.get(name, default)
         for name, default in (dict.fromkeys(SOURCE_OPTIONS) | defaults).items()

@@ -14,10 +14,12 @@ import numpy as np
 from .arrays import Floats, frozen
 from .checks import InputError, positive, probability, suggestion, whole
 from .frames import frame_names, rows_by_name, square_by_name
+from .names import folded
 
 # Nodes by name: a collection, or one string of names separated by commas or "|".
 # A number stands for the name that spells it.
 Names = str | int | Iterable[str | int]
+_MOST_UNKNOWN = 50
 _OTHERS = "For long tables, or tables with gaps, use read_network(flows=..., distances=...)."
 
 
@@ -132,14 +134,31 @@ class Network:
             names = self.split(names)
         elif not isinstance(names, Iterable):
             names = [names]
-        found = set()
-        for name in (str(name).strip() for name in names):
-            if name not in self.index:
-                shown = ", ".join(self.names[:5]) + (", ..." if len(self) > 5 else ".")
-                hint = suggestion(name, self.names) or f" The {len(self)} nodes are {shown}"
-                raise InputError(f"{what} names {name!r}, which is not a node.{hint}")
-            found.add(self.index[name])
-        return tuple(sorted(found))
+        found = {name: self.find(name) for name in (str(name).strip() for name in names)}
+        if unknown := [name for name, k in found.items() if k is None]:
+            raise InputError(f"{what} {self.unknown(unknown)}")
+        return tuple(sorted({k for k in found.values() if k is not None}))
+
+    def find(self, name: str) -> int | None:
+        """The node of this name or alias, in another letter case if only one node fits."""
+        found = self.index.get(name)
+        return self._by_fold.get(folded(name)) if found is None else found
+
+    def unknown(self, names: Sequence[str]) -> str:
+        """The end of the message for names that are no nodes."""
+        quoted = ", ".join(map(repr, names[:_MOST_UNKNOWN]))
+        quoted += f" and {len(names) - _MOST_UNKNOWN:,} more" * (len(names) > _MOST_UNKNOWN)
+        shown = ", ".join(self.names[:5]) + (", ..." if len(self) > 5 else ".")
+        hints = dict.fromkeys(suggestion(name, self.names) for name in names[:5])
+        hint = "".join(hints) or f" The {len(self)} nodes are {shown}"
+        return f"names {quoted}, which {'are not nodes' if names[1:] else 'is not a node'}.{hint}"
+
+    @cached_property
+    def _by_fold(self) -> dict[str, int | None]:
+        nodes: dict[str, int | None] = {}
+        for name, k in self.index.items():
+            nodes[folded(name)] = k if nodes.get(folded(name), k) == k else None
+        return nodes
 
     def named(self, indices: Iterable[int]) -> list[str]:
         """The names of the nodes at ``indices``."""
@@ -152,7 +171,7 @@ class Network:
         while start < len(cuts) - 1:
             for end in range(min(start + self._most_pieces, len(cuts) - 1), start, -1):
                 name = text[cuts[start] + 1 : cuts[end]].strip()
-                if name in self.index:
+                if self.find(name) is not None:
                     break
             names.append(name)
             start = end

@@ -1,7 +1,7 @@
 """From files to a network or a failure model.
 
-Every table takes one path: bytes (``text``, ``workbook``) to a grid of cells (``grid``), to a
-layout (``matrix``, ``long``, ``nodes``, ``benchmark``), to a network (``joining``, ``assembly``).
+Every table takes three steps, which are the folders: from bytes to ``cells``, from cells to
+``tables``, and from tables to the ``model``. ``context`` has the rule that they all keep.
 """
 
 from .cells.numbers import parse_probability
@@ -10,8 +10,8 @@ from .context import Context
 from .model.failure_tables import load_regions, load_scenarios, read_regions, read_scenarios
 from .model.networks import Reading, load_network, read_network
 from .model.site_limits import load_limits, read_limits
-from .model.sites import read_sites, sites_in
-from .tables.site_rows import SiteRows, site_rows
+from .model.sites import load_site_rows, read_sites, sites_in
+from .tables.site_rows import SiteRows
 
 __all__ = [
     "Context",
@@ -21,6 +21,7 @@ __all__ = [
     "load_network",
     "load_regions",
     "load_scenarios",
+    "load_site_rows",
     "parse_probability",
     "read_limits",
     "read_network",
@@ -28,6 +29,5 @@ __all__ = [
     "read_scenarios",
     "read_sites",
     "read_text",
-    "site_rows",
     "sites_in",
 ]

@@ -1,4 +1,8 @@
-"""What the user said about the files, and what the readers have to say back."""
+"""What the user said about the files, and what the readers have to say back.
+
+The readers keep one rule: a choice that could change the answer is either certain, or every command
+says it and names what settles it. They make each such choice through ``Context.choose``.
+"""
 
 import codecs
 import logging
@@ -6,28 +10,37 @@ import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 from ..problem import InputError
 from ..problem.checks import choice
+from .stated import StatedColumns
+
+# The switches, and what each needs to be of any use.
+_SWITCHES = {
+    "count_rows": "the flows are not a table with a row for each trip",
+    "degrees": "no table has positions",
+    "shortest_paths": "there is no table of distances",
+}
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass
 class Context:
-    """``encoding`` and ``decimal`` settle what a file leaves open.
-
-    ``guesses`` are choices that are seldom wrong, and only ``inspect`` shows them.
-    ``warnings`` are doubts, which every command shows.
-    """
+    """The options of reading. ``inspect`` shows the ``notes``, and every command ``warnings``."""
 
     encoding: str | None = None
     decimal: str | None = None
-    guesses: list[str] = field(default_factory=list)
+    columns: Any = None
+    count_rows: bool = False
+    degrees: bool = False
+    shortest_paths: bool = False
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self.stated, self._obeyed = StatedColumns(self.columns), set[str]()
         if self.decimal is not None:
             choice("--decimal", self.decimal, ("point", "comma"))
         if self.encoding is not None:
@@ -37,14 +50,52 @@ class Context:
                 raise InputError(
                     f"--encoding is {self.encoding!r}; give one such as utf-8, cp1252 or cp1251."
                 ) from None
+        for name in _SWITCHES:
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} is {getattr(self, name)!r}; give True or False.")
+        if self.count_rows and self.stated.has("flow"):
+            raise InputError("--count-rows and --columns flow= both give the flow; keep one.")
 
-    def guess(self, place: str, text: str) -> None:
-        if (line := f"{place}: {text}") not in self.guesses:
-            self.guesses.append(line)
+    def choose(self, place: str, text: str, cure: str, certain: bool = False) -> None:
+        """Take one of several readings. Unless that is ``certain``, the ``cure`` is told too."""
+        if certain:
+            self.note(place, text)
+        else:
+            self.warn(place, f"{text} {cure}")
+
+    def note(self, place: str, text: str) -> None:
+        """Something that the file or its documented layout leaves no doubt of."""
+        if (line := f"{place}: {text}") not in self.notes:
+            self.notes.append(line)
 
     def warn(self, place: str, text: str) -> None:
+        """Something in the data that is odd, or that is not used."""
         if (line := f"{place}: {text}") not in self.warnings:
             self.warnings.append(line)
+
+    def obeys(self, switch: str) -> bool:
+        """Whether the switch is on. Ask only where it then takes effect."""
+        self._obeyed.add(switch)
+        return bool(getattr(self, switch))
+
+    def check_obeyed(self, tables: Iterable[str] | None = None) -> None:
+        """Refuse an option that has had no effect, on these kinds of table or on any."""
+        if unmet := self.stated.unmet(tables):
+            raise InputError(unmet)
+        for name, lack in _SWITCHES.items():
+            if getattr(self, name) and name not in self._obeyed:
+                raise InputError(f"--{name.replace('_', '-')} is given, but {lack}; leave it out.")
+
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        """What was said in the block is taken back if it ends in a refusal."""
+        notes, warnings = len(self.notes), len(self.warnings)
+        try:
+            yield
+        except InputError:
+            del self.notes[notes:]
+            self.warnings[warnings:] = [w for w in self.warnings[warnings:] if "--encoding" in w]
+            raise
 
     def log(self, about: str = "") -> None:
         for line in self.warnings:
@@ -52,12 +103,16 @@ class Context:
                 _log.warning("warning: %s", line)
 
     @contextmanager
-    def logged(self, warnings: bool = True) -> Iterator[Self]:
-        """Log the warnings at the end. Before a refusal, only a guessed code page is told of."""
+    def logged(self, warnings: bool = True, tables: Iterable[str] | None = None) -> Iterator[Self]:
+        """Check the options at the end, and log the warnings. Before a refusal, only a guessed code
+        page is told of."""
         try:
             yield self
-        except InputError:
+            self.check_obeyed(tables)
+        except InputError as error:
             self.log(about="--encoding")
+            if (slip := self.stated.misspelt()) and slip not in str(error):
+                raise InputError(slip) from None
             raise
         if warnings:
             self.log()
@@ -71,6 +126,11 @@ def shown(text: str) -> str:
 def option(kind: str, source: str) -> str:
     """The option that names ``source`` for this kind of table, as a shell takes it."""
     return f"--{kind} {shlex.quote(source)}"
+
+
+def stating(**headers: str) -> str:
+    """The option that says which of these columns is which."""
+    return option("columns", ",".join(f"{role}={text}" for role, text in headers.items()))
 
 
 def listed(texts: Iterable[str], most: int = 6) -> str:

@@ -12,8 +12,20 @@ def tokens(header: str) -> tuple[str, ...]:
     text = unicodedata.normalize("NFKD", header[:100])
     text = "".join(char for char in text if not unicodedata.combining(char))
     text = re.sub(r"(?<=\w)\s*[(\[].*", "", text)
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
-    return tuple(re.findall(r"[^\W\d_]+", text.casefold()))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+    found = re.findall(r"[^\W\d_]+", text.casefold())
+    return tuple(piece for word in found for piece in _parted(word))
+
+
+def _parted(word: str) -> list[str]:
+    """``originairportid`` as three words, if it is wholly made of known ones and one is long."""
+    ways: dict[int, list[str]] = {0: []}
+    for end in range(2, len(word) + 1):
+        pieces = (ways[at] + [word[at:end]] for at in list(ways) if word[at:end] in _VOCABULARY)
+        if best := min(pieces, key=len, default=None):
+            ways[end] = best
+    parts = ways.get(len(word), [word])
+    return parts if len(word) > 5 and max(map(len, parts)) > 2 else [word]
 
 
 @dataclass(frozen=True)
@@ -35,7 +47,11 @@ class Role:
         return set(tokens(header)) - self.words
 
 
+_VOCABULARY: set[str] = set()
+
+
 def _role(words: str, fillers: str = "") -> Role:
+    _VOCABULARY.update(word for word in f"{words} {fillers}".split() if len(word) > 1)
     return Role(frozenset(words.split()), frozenset(fillers.split()))
 
 
@@ -49,18 +65,18 @@ _CHANCE = "probability probabilities prob p pr chance likelihood"
 _PER_CENT = "percent per cent pct in"
 _DEGREES = f"{_PLACES} deg degrees degree dd decimal wgs in"
 
-ORIGIN = _role("origin origins orig from source src start o i von origen origine", _ENDS)
-DESTINATION = _role("destination destinations dest dst to target end d j nach destino", _ENDS)
+ORIGIN = _role("origin origins orig org orgn from source src start o i von origen origine", _ENDS)
+DESTINATION = _role("destination destinations dest dst dstn to target end d j nach destino", _ENDS)
 # Weaker words for the two ends, which count only where two headers are otherwise alike.
-LEAVING = Role(ORIGIN.words | {"departure", "dep", "sender", "sending", "pickup"}, frozenset())
-REACHING = Role(
-    DESTINATION.words | {"arrival", "arr", "receiver", "receiving", "recipient", "delivery"},
-    frozenset(),
+LEAVING = _role(f"{' '.join(ORIGIN.words)} departure dep sender sending pickup pu pol")
+REACHING = _role(
+    f"{' '.join(DESTINATION.words)} arrival arr receiver receiving recipient delivery "
+    "dropoff do pod"
 )
 TIME = _role("date time valid year month week day days hour hours minutes period")
 FLOW = _role(
     "flow flows demand demands w wij od traffic volume passengers pax trips tonnes tons freight "
-    "weight shipments volumes pallets parcels packages containers teu",
+    "weight shipments volumes pallets parcels packages containers teu ffe",
     "ij matrix table data total annual daily",
 )
 DISTANCE = _role(
@@ -69,7 +85,11 @@ DISTANCE = _role(
 )
 COST = _role("cost costs c cij time times minutes hours duration", "ij matrix unit travel var")
 VALUE = _role("value values val amount quantity qty count")
-NOT_A_VALUE = _role(f"{_CODES} year quarter month week day date period lat lon unnamed")
+NOT_A_VALUE = _role(
+    f"{_CODES} year quarter month week day date period hour lat lon latitude longitude unnamed zip"
+)
+KIND = _role("id code key type kind class group category flag mode status")
+LINKS = _role("links roads arcs edges")
 
 NAME = _role(f"name names {_PLACES}")
 CODE = _role(_CODES, f"{_PLACES} of")

@@ -10,13 +10,13 @@ from reliable_hub_mpisppy import Bernoulli, LinkFailures, Network, Problem, read
 from reliable_hub_mpisppy.options.loading import Inputs, problem_from
 from reliable_hub_mpisppy.problem import Parameters
 from reliable_hub_mpisppy.readers import Reading
-from reliable_hub_mpisppy.readers.tables.parts import Parts
+from reliable_hub_mpisppy.readers.model.assembly import Tables
 from tests.reports.running import command
 
 D = np.array([[0, 4, 8], [4, 0, 6], [8, 6, 0]])
 PLAIN = Network(np.ones((3, 3)), D, "ABC")
 OLD = replace(PLAIN, failure=[0.1] * 3, parameters=Parameters(1, 0.2, 2, 1))
-INPUTS = Inputs(OLD, None, [], Reading(OLD, Parts()), None)
+INPUTS = Inputs(OLD, None, [], Reading(OLD, Tables(None)), None)
 NEW = replace(PLAIN, distances=10 * D, failure=[0.3] * 3, parameters=Parameters(2, 0.7, 1, 3))
 
 

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reliable_hub_mpisppy import InputError, Network, read_network, read_regions, read_scenarios
+from reliable_hub_mpisppy.readers import read_limits, read_sites
 from tests.commands import ROOT
 from tests.readers.dialects import written
 
@@ -50,6 +51,10 @@ def read_in_every_role(path, network):
         lambda: read_network(flows=path, distances=path),
         lambda: read_network(flows=network.flows, distances=path),
         lambda: read_network(flows=[[0, 1], [2, 0]], nodes=path),
+        lambda: read_network(flows=path, distances=path, count_rows=True, shortest_paths=True),
+        lambda: read_network(path, degrees=True, columns="origin=from,name=name"),
+        lambda: read_sites(path, network),
+        lambda: read_limits(path, network),
         lambda: read_scenarios(path, network),
         lambda: read_regions(path, network),
     ):

@@ -35,7 +35,6 @@ def flows(write):
         "Receiver,Store,Pax\n" + BACKWARDS,
         "Sender,Receiver,Pax,Valid from,Valid to\n" + with_column("2024-01-01,2024-12-31"),
         "Origin,Destination,Pallets,Value (EUR)\n" + with_column(7),
-        "Origin,Destination,Boxes,Freight in $\n" + with_column(7),
         "Origin,Destination,Tonnes,Year\n" + with_column(2024),
         "From,To,Tonnes\nA,B,10\n,C,20\nB,A,30\n,C,40\nC,A,50\n,B,60\n",
         "From,To,Tonnes\n" + LONG.replace("B,A", "From,To,Tonnes\nB,A"),
@@ -49,7 +48,7 @@ def flows(write):
 )
 def test_plain_words_are_followed_without_a_warning(flows, text, caplog):
     assert flows(text) == W
-    assert [line for line in caplog.messages if "is taken for the flows." not in line] == []
+    assert not caplog.messages
 
 
 @pytest.mark.parametrize(
@@ -58,8 +57,8 @@ def test_plain_words_are_followed_without_a_warning(flows, text, caplog):
         ("destination,A,B,C\n" + TURNED, "origins are taken to be in columns"),
         ("Destination/Origin,A,B,C\n" + TURNED, "origins are taken to be in columns"),
         ("To/From" + FLOWS, "origins are taken to be in rows"),
-        ("From,To,Parcels,Amount\n" + with_column(7), "give --flows t.csv:Amount"),
-        ("From,To,Value,Big boxes\n" + with_column(7), "give --flows 't.csv:Big boxes'"),
+        ("From,To,Parcels,Amount\n" + with_column(7), "give --columns flow=Amount"),
+        ("From,To,Value,Big boxes\n" + with_column(7), "give --columns 'flow=Big boxes'"),
         ("From,To,Flow,Note\n" + LONG.replace("10", "10,000"), "If 10,000 is one number"),
         (FLOWS.replace("10", '"10.000"'), "give --decimal comma"),
     ],

@@ -25,7 +25,7 @@ def refused(message):
     [
         ("", "t.csv is empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x01\x02", "t.csv is not a text file"),
-        (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel file"),
+        (b"\xd0\xcf\x11\xe0", "is damaged, has a password, or is no workbook"),
         (b"PK\x03\x04 and no more", "t.csv is damaged, cut off or not an .xlsx"),
         (FLOWS.encode("utf-16")[:-1], "may be cut off"),
         (FLOWS.replace("40", "many"), "t.csv, row 3, column 4 is 'many'; give a number"),
@@ -50,7 +50,10 @@ def refused(message):
         (HEADER + LONG + "A,B,1,234", "row 8, column 4 is '234'; the header has no such column"),
         (HEADER + LONG + ",B,1", "row 8, column 1 is empty"),
         (HEADER + LONG + "A,Z,1", "t.csv has 'Z', which d.csv lacks"),
-        ("from,to,spring,autumn\nA,B,1,2", "as in --flows t.csv:autumn"),
+        (
+            "from,to,spring,autumn\nA,B,1,2",
+            "choose from 'spring', 'autumn', as in --columns flow=spring",
+        ),
     ],
 )
 def test_flows(write, text, message):
@@ -82,7 +85,7 @@ def test_distances(write, text, message):
         ("name,A,B,C\nfailure,0,x,0", "row 2, column 3 is 'x'"),
         ("name\nA\nB\nA", "row 4, column 1 repeats 'A'"),
         ("name,id\nA,1\nB,2\nA,3", "repeats 'A'"),
-        ("name\nA\nB\nC\nD", "t.csv has 'D', which f.csv lacks"),
+        ("name\nA\nB\nD\nE", "f.csv has 'C', which t.csv lacks"),
         ("name,lat\nA,1\nB,2\nC,3", "has the column 'lat' but no 'lon'"),
         ("name,lat,lon\nA,-118,34\nB,-87,41\nC,-74,40", "if latitude and longitude are swapped"),
         ("A,1,2\nB,3,4\nC,5,6", "no header of a nodes table"),
@@ -152,7 +155,7 @@ def test_files_past_the_limits(write, monkeypatch):
         file.truncate(limits.MAX_FILE_BYTES + 1)
     with refused("big.csv is over the limit of 256 MB"):
         read_network("big.csv")
-    monkeypatch.setattr("reliable_hub_mpisppy.readers.cells.workbook.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("reliable_hub_mpisppy.readers.cells.archives.MAX_UNPACKED_BYTES", 2**20)
     with zipfile.ZipFile("big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(2**21))
     with refused("big.xlsx, unpacked, is over the limit of 1 MB"):

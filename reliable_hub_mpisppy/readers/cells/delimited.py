@@ -24,7 +24,7 @@ def delimited_grid(text: str, source: str, context: Context, most_rows: int = MA
     else:
         separator = find_separator(text)
     if separator in SEPARATORS:
-        context.guess(source, f"Cells are separated by {SEPARATORS[separator]}.")
+        context.note(source, f"Cells are separated by {SEPARATORS[separator]}.")
     rows = _checked_records(_lines(text, source), separator, source)
     grid = Grid.of(source, context, rows, most_rows, expected_rows=lines - 2 * text.count("\n\n"))
     return replace(grid, separator=separator[0])

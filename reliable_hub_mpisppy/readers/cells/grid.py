@@ -32,6 +32,8 @@ class Grid:
     separator:     what parted the cells of a text file; None for a sheet or a Python object
     typed:         the cells that were stored as numbers, and so are spelt as Python spells them
     percents:      those of them that a sheet shows as per cents, so 0.05 as 5%
+
+    The links of a TNTP network have a ``first_junction``. No path leads through a lower number.
     """
 
     source: str
@@ -44,6 +46,7 @@ class Grid:
     typed: Flags | None = None
     lettered: bool = False
     percents: Flags | None = None
+    first_junction: int | None = None
 
     @classmethod
     def of(
@@ -136,7 +139,7 @@ class Grid:
 
     def _cell(self, row: int, column: int) -> str:
         if self.lettered:
-            return f"{self.source}, cell {_letters(column)}{row + 1}"
+            return f"{self.source}, cell {letters(column)}{row + 1}"
         return f"{self.source}, row {row + 1}, column {column + 1}"
 
     def refusal(self, r: int, c: int, advice: str) -> InputError:
@@ -149,8 +152,11 @@ class Grid:
             r, c = divmod(int(bad.argmax()), self.width)
             raise self.refusal(r, c, advice)
 
-    def guess(self, text: str) -> None:
-        self.context.guess(self.source, text)
+    def choose(self, text: str, cure: str, certain: bool = False) -> None:
+        self.context.choose(self.source, text, cure, certain)
+
+    def note(self, text: str) -> None:
+        self.context.note(self.source, text)
 
     def warn(self, text: str) -> None:
         self.context.warn(self.source, text)
@@ -186,9 +192,9 @@ def _simplest(selection: Selection) -> Any:
     return at
 
 
-def _letters(column: int) -> str:
+def letters(column: int) -> str:
     rest, last = divmod(int(column), 26)
-    return (_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+    return (letters(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
 def each(texts: NDArray[Any]) -> Iterator[str]:

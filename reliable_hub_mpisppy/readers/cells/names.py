@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Sequence
 
 from ...problem import InputError
@@ -15,11 +14,6 @@ def tidy(text: str) -> str:
     name = " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())
     whole = re.fullmatch(r"(\d+)[.,]0+", name)
     return whole[1] if whole else name
-
-
-def folded(name: str) -> str:
-    """What is left of a name when case does not count. Turkish has four forms of i."""
-    return name.casefold().replace("i\u0307", "i").replace("ı", "i")
 
 
 def all_whole(names: Sequence[str]) -> bool:
@@ -50,19 +44,3 @@ def checked_names(line: Grid) -> list[str]:
             )
         seen[name] = at
     return names
-
-
-class Index:
-    """Finds a name as it is spelt, or else in another case if only one name fits."""
-
-    def __init__(self, names: Sequence[str]) -> None:
-        self._exact = {name: k for k, name in enumerate(names)}
-        times = Counter(map(folded, self._exact))
-        self._folded = {folded(n): k for n, k in self._exact.items() if times[folded(n)] == 1}
-
-    def find(self, name: str) -> int | None:
-        return self._exact.get(name, self._folded.get(folded(name)))
-
-    def count(self, names: Sequence[str]) -> int:
-        """How many of the known names are among ``names``."""
-        return len({self.find(name) for name in names} - {None})

@@ -79,17 +79,17 @@ def probabilities(column: Grid, header: str) -> Floats:
             bare &= ~column.percents[:, 0]
         values[bare] /= 100
         if values[bare].any() and (values[bare] <= 0.01).all():
-            column.warn(
-                f"The column {shown(header)} is read as per cents, so that none is above 1%. "
-                "If it holds fractions, take the per cent out of its header."
+            column.choose(
+                f"The column {shown(header)} is read as per cents, so that none is above 1%.",
+                "If it holds fractions, take the per cent out of its header.",
             )
     elif re.search(r"(?<![a-z])(days|hours|minutes|weeks)(?![a-z])", header, re.IGNORECASE) or (
         re.search(r"(per |/ ?)(year|yr|annum|month)", header, re.IGNORECASE)
         and not re.search(r"prob|chance|likel", header, re.IGNORECASE)
     ):
-        column.warn(
-            f"The column {shown(header)} is read as probabilities, so that 1 means always down. "
-            "If it holds times or counts, give the share of the time instead."
+        column.choose(
+            f"The column {shown(header)} is read as probabilities, so that 1 means always down.",
+            "If it holds times or counts, give the share of the time instead.",
         )
     column.reject(~((values >= 0) & (values <= 1)), "give a probability such as 0.1 or 10%")
     return values
@@ -133,7 +133,7 @@ def _has_decimal_comma(block: Grid, written: Flags, texts: np.ndarray) -> bool:
             doubtful = doubtful or (k, text)
         elif is_number(text):
             if comma := parse(text) is None:
-                block.guess(f"The decimal mark is a comma, as in {shown(text)}.")
+                block.note(f"The decimal mark is a comma, as in {shown(text)}.")
             return comma
     if doubtful is None:
         return False
@@ -146,8 +146,11 @@ def _has_decimal_comma(block: Grid, written: Flags, texts: np.ndarray) -> bool:
     if "." in text and (np.strings.isdecimal(plain) & (np.strings.str_len(plain) > 3)).any():
         return False
     if block.separator == "," or ("." in text and block.separator in (" ", "\t") and not wholes):
-        say = block.guess if block.separator == "," and "." in text and not wholes else block.warn
-        say(f"{shown(text)} is read as {parse(text):g}. If that is wrong, give --decimal comma.")
+        block.choose(
+            f"{shown(text)} is read as {parse(text):g}.",
+            "If that is wrong, give --decimal comma.",
+            block.separator == "," and "." in text and not wholes,
+        )
         return False
     r, c = np.argwhere(written)[np.flatnonzero(marked)[k]]
     raise block.refusal(

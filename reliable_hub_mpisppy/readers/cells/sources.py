@@ -1,150 +1,177 @@
-"""From what a user names (a file, ``book.xlsx:Sheet``, a folder, a frame) to grids."""
+"""From what a user names (a file, ``book.xlsx:Sheet!A1:C9``, a folder, a frame) to grids."""
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ...problem import InputError
-from .. import words
-from ..context import Context, listed, option, shown
+from ..context import Context, shown
 from ..limits import MAX_ROWS, MAX_SCENARIOS, check_rows
-from ..tables.long import check_start
+from .archives import ZIP, Archive, decompressed
 from .delimited import delimited_grid
 from .grid import Grid
+from .json_records import is_json, json_grid, json_tables
 from .objects import object_grid
+from .other_books import XLS, OtherBook
+from .ranges import EVERYWHERE, split_range
+from .shelf import TABLE_SUFFIXES, Shelf, is_table_file, named
 from .text import decoded, read_bytes
+from .tntp import is_tntp, tntp_grid, without_row_ends
 from .workbook import Workbook
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm")
 _START = 2**18
-_DEMO = Path(__file__).parent.parent / "data" / "demo"
+_DEEPEST = 3  # archives within archives
+_DEMO = Path(__file__).parents[2] / "data" / "demo"
+
+# A grid or a shelf, and any choice of a column or a matrix that follows a colon.
+Opened = tuple[Grid | Shelf, str | None]
 
 
-def _is_cost(title: str) -> bool:
-    return words.COST.mentioned(title) and not words.OF_HUBS.mentioned(title)
+@dataclass(frozen=True)
+class Sources:
+    """``check_start`` sees a large table's first rows and its kind, and may refuse it early."""
 
+    context: Context
+    check_start: Callable[[Grid, str], None] = lambda _start, _kind: None
 
-def _ends_in_nodes(title: str) -> bool:
-    """``US cities``, but not ``flows between cities``."""
-    other = any(role.mentioned(title) for role in (words.FLOW, words.DISTANCE, words.COST))
-    return not other and words.NODES.fits("".join(words.tokens(title)[-1:]))
+    def open(self, given: Any, kind: str) -> Opened:
+        if not isinstance(given, str | os.PathLike):
+            return object_grid(given, f"The table of {kind}", self.context, _most_rows(kind)), None
+        if not os.fspath(given).strip():
+            raise InputError(f"--{kind} is empty; name a file.")
+        if kind == "network" and given == "demo":
+            return self._folder(_DEMO, "demo"), None
+        path, choices = _split(os.fspath(given))
+        if os.path.isdir(path) and not choices:
+            return self._folder(path, str(path)), None
+        return self._file(lambda: read_bytes(path), str(path), choices, kind)
 
+    def table(self, given: Any, kind: str) -> tuple[Grid, str | None]:
+        """The one table of this ``kind`` that ``given`` names or holds."""
+        opened, choice = self.open(given, kind)
+        return self._only_table(opened, kind), choice
 
-# For each kind of table, the tests of a sheet's or a file's name. An earlier test wins.
-_TITLES: dict[str, Sequence[Callable[[str], bool]]] = {
-    "flows": (words.FLOW.fits, words.FLOW.mentioned),
-    "distances": (words.DISTANCE.fits, words.DISTANCE.mentioned),
-    "costs": (_is_cost,),
-    "nodes": (words.NODES.fits, _ends_in_nodes),
-    "sites": (words.SITE_LIST.mentioned, words.NODES.fits),
-    "limits": (words.LIMITS.mentioned,),
-    "scenarios": (words.SCENARIOS.mentioned,),
-    "regions": (words.REGIONS.mentioned,),
-}
+    def plain_table(self, given: Any, kind: str) -> Grid:
+        """A table in which there is no column to choose."""
+        grid, choice = self.table(given, kind)
+        refuse_choice(grid, choice)
+        return grid
 
+    def _only_table(self, opened: Grid | Shelf, kind: str) -> Grid:
+        if isinstance(opened, Grid):
+            return opened
+        titles = opened.find(kind) or (opened.find("costs") if kind == "distances" else [])
+        if not titles and opened.noun != "file":
+            titles = [title for title in opened.titles if opened.open(title, kind).width > 1]
+        if len(titles) != 1:
+            raise opened.unclear(kind, titles)
+        opened.choose(kind, titles, self.context)
+        grid = opened.open(titles[0], kind)
+        grid.note(f"This is taken for the {kind}.")
+        return grid
 
-@dataclass
-class Shelf:
-    """A folder or a workbook: tables that are known by their titles."""
+    def _folder(self, path: Path, source: str) -> Shelf:
+        try:
+            files = sorted(os.listdir(path))
+        except OSError as error:
+            raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
-    source: str
-    titles: list[str]
-    grid: Callable[[str, str], Grid]  # of a title, for a kind of table
-    is_folder: bool = False
-    used: set[str] = field(default_factory=set)
+        def grid(title: str, kind: str) -> Grid:
+            name = os.path.join(source, title)
+            opened, _ = self._file(lambda: read_bytes(path / title), name, [], kind)
+            return self._only_table(opened, kind)
 
-    def find(self, kind: str) -> list[str]:
-        """The titles that best fit ``kind``."""
-        for fits in (lambda stem: stem.strip().casefold() == kind, *_TITLES[kind]):
-            if found := [title for title in self.titles if fits(self._stem(title))]:
-                return found
-        return []
+        return Shelf(source, list(filter(is_table_file, files)), grid, "file", os.sep)
 
-    def warn_of_rivals(self, kind: str, chosen: list[str], context: Context) -> None:
-        """``Flows`` wins over ``Flows (corrected)``, but the user may have meant the other."""
-        own = set(words.tokens(self._stem(chosen[0])))
-        rivals = [
-            title
-            for title in self.titles
-            if title not in chosen
-            and own <= set(words.tokens(self._stem(title)))
-            and any(fits(self._stem(title)) for fits in _TITLES[kind])
-        ]
-        if rivals:
-            context.warn(
-                self.source,
-                f"{shown(chosen[0])} is taken for the {kind}, and not {listed(rivals)}. "
-                f"To choose, give {self._option(kind, rivals[0])}.",
+    def _file(
+        self, read: Callable[[], bytes], source: str, choices: list[str], kind: str, depth: int = 0
+    ) -> Opened:
+        data = decompressed(read(), source)
+        archive = Archive(data, source) if data.startswith(ZIP) else None
+        if archive and archive.is_xlsx:
+            return self._book(
+                Workbook(data, archive, source, self.context), choices, kind, len(data)
             )
-
-    def open(self, title: str, kind: str) -> Grid:
-        self.used.add(title)
-        return self.grid(title, kind)
-
-    def unclear(self, kind: str, titles: list[str]) -> InputError:
-        """The error for a table that none or several of the titles could be."""
-        noun = "file" if self.is_folder else "sheet"
-        choice = self._option(kind, titles[0] if titles else noun.upper())
-        if titles:
-            found = f"could have the {kind} in any of {listed(titles)}"
+        if data.startswith(XLS) or (archive and archive.is_ods):
+            return self._book(OtherBook(data, source, self.context, archive), choices, kind, 0)
+        if archive:
+            return self._zip(archive, source, choices, kind, depth)
+        text = decoded(data, source, self.context)
+        data = b""  # a large file need not be held twice
+        if is_json(text):
+            return self._json(json_tables(text, source), source, choices, kind)
+        choices, area = split_range(choices)
+        if is_tntp(text):
+            grid = tntp_grid(text, source, self.context)
         else:
-            among = f" among {listed(self.titles, 12)}" if self.titles else ""
-            found = f"has no {noun} named for {kind}{among}"
-        return InputError(f"{self.source} {found}; choose one, as in {choice}.")
+            if len(text) > 4 * _START and area == EVERYWHERE:
+                self._look_at_start(text, source, kind)
+            grid = delimited_grid(without_row_ends(text), source, self.context, _most_rows(kind))
+        return (grid if area == EVERYWHERE else area.of(grid)), ":".join(choices) or None
 
-    def _stem(self, title: str) -> str:
-        return Path(title).stem if self.is_folder else title
+    def _zip(self, zip_: Archive, source: str, choices: list[str], kind: str, depth: int) -> Opened:
+        if depth >= _DEEPEST:
+            raise InputError(f"{source} lies in too many archives; unpack it.")
 
-    def _option(self, kind: str, title: str) -> str:
-        return option(kind, self.source + (os.sep if self.is_folder else ":") + title)
+        def member(name: str, rest: list[str], of: str) -> Opened:
+            return self._file(lambda: zip_.read(name), f"{source}:{name}", rest, of, depth + 1)
 
+        def grid(name: str, of: str) -> Grid:
+            return self._only_table(member(name, [], of)[0], of)
 
-def open_source(given: Any, kind: str, context: Context) -> tuple[Grid | Shelf, str | None]:
-    """What ``given`` names, and any choice of a column or a matrix that follows a colon."""
-    most_rows = _most_rows(kind)
-    if not isinstance(given, str | os.PathLike):
-        return object_grid(given, f"The table of {kind}", context, most_rows), None
-    if not os.fspath(given).strip():
-        raise InputError(f"--{kind} is empty; name a file.")
-    if kind == "network" and given == "demo":
-        return _folder(_DEMO, "demo", context), None
-    path, choices = _split(os.fspath(given))
-    if os.path.isdir(path) and not choices:
-        return _folder(path, str(path), context), None
-    return _open_file(path, str(path), choices, kind, context)
+        names = sorted(filter(is_table_file, zip_.names)) or zip_.names
+        if choices and (len(names) != 1 or choices[0].lower().endswith(TABLE_SUFFIXES)):
+            return member(named(choices[0], zip_.names, source, "file"), choices[1:], kind)
+        if len(names) == 1:
+            return member(names[0], choices, kind)
+        return Shelf(source, names, grid, "file"), None
 
+    def _book(self, book: Workbook | OtherBook, choices: list[str], kind: str, size: int) -> Opened:
+        choices, area = split_range(choices)
 
-def open_table(given: Any, kind: str, context: Context) -> tuple[Grid, str | None]:
-    """The one table of this ``kind`` that ``given`` names or holds."""
-    opened, choice = open_source(given, kind, context)
-    return _only_table(opened, kind), choice
+        def sheet(title: str, of: str) -> Grid:
+            if size > 4 * _START and area == EVERYWHERE:
+                self.check_start(book.start(title), of)
+            grid = book.grid(title, _most_rows(of), area)
+            return grid if area == EVERYWHERE else area.of(grid)
 
+        if choices:
+            title = named(choices[0], book.titles, book.source, "sheet")
+            return sheet(title, kind), ":".join(choices[1:]) or None
+        if len(book.visible) == 1:
+            return sheet(book.visible[0], kind), None
+        if area != EVERYWHERE:
+            raise InputError(f"{book.source} has several sheets; name one, as in Sheet!A1:C9.")
+        return Shelf(book.source, book.visible, sheet), None
 
-def plain_table(given: Any, kind: str, context: Context) -> Grid:
-    """A table in which there is no column to choose."""
-    grid, choice = open_table(given, kind, context)
-    refuse_choice(grid, choice)
-    return grid
+    def _json(self, tables: dict[str, Any], source: str, choices: list[str], kind: str) -> Opened:
+        def grid(key: str, of: str) -> Grid:
+            name = f"{source}:{key}" if key else source
+            return json_grid(tables[key], name, self.context, _most_rows(of))
+
+        keys = list(tables)
+        if choices and (len(keys) > 1 or choices[0] == keys[0]):
+            return grid(named(choices[0], keys, source, "list"), kind), ":".join(
+                choices[1:]
+            ) or None
+        if len(keys) == 1:
+            return grid(keys[0], kind), ":".join(choices) or None
+        return Shelf(source, keys, grid, "list"), None
+
+    def _look_at_start(self, text: str, source: str, kind: str) -> None:
+        check_rows(source, text.count("\n"), _most_rows(kind))
+        try:
+            start = delimited_grid(text[: text.rfind("\n", 0, _START) + 1], source, Context())
+        except InputError:  # the cut may fall within quotes
+            return
+        self.check_start(start, kind)
 
 
 def refuse_choice(grid: Grid, choice: str | None) -> None:
     if choice is not None:
         raise InputError(f"{grid.source} has no part {shown(choice)}; leave that out.")
-
-
-def _only_table(opened: Grid | Shelf, kind: str) -> Grid:
-    if isinstance(opened, Grid):
-        return opened
-    titles = opened.find(kind) or (opened.find("costs") if kind == "distances" else [])
-    if not titles and not opened.is_folder:
-        titles = [title for title in opened.titles if opened.open(title, kind).width > 1]
-    if len(titles) != 1:
-        raise opened.unclear(kind, titles)
-    grid = opened.open(titles[0], kind)
-    grid.guess(f"This is taken for the {kind}.")
-    return grid
 
 
 def _most_rows(kind: str) -> int:
@@ -157,57 +184,5 @@ def _split(text: str) -> tuple[Path, list[str]]:
     for count in range(len(parts), 0, -1):
         if os.path.exists(path := ":".join(parts[:count])):
             return Path(path), parts[count:]
-    named = len(parts) > 1 and parts[-2].lower().endswith(_TABLE_SUFFIXES)
-    return Path(":".join(parts[:-1] if named else parts)), []
-
-
-def _open_file(
-    path: Path, source: str, choices: list[str], kind: str, context: Context
-) -> tuple[Grid | Shelf, str | None]:
-    data = read_bytes(path)
-    if not data.startswith(b"PK\x03\x04"):
-        text = decoded(data, source, context)
-        data = b""  # a large file need not be held twice
-        if len(text) > 4 * _START and _most_rows(kind) == MAX_ROWS:
-            _check_start(text, source)
-        return delimited_grid(text, source, context, _most_rows(kind)), ":".join(choices) or None
-    book = Workbook(data, source, context)
-
-    def sheet(title: str, of: str) -> Grid:
-        if len(data) > 4 * _START and _most_rows(of) == MAX_ROWS:
-            check_start(book.start(title))
-        return book.grid(title, _most_rows(of))
-
-    if choices:
-        return sheet(book.title(choices[0]), kind), ":".join(choices[1:]) or None
-    if len(book.visible) == 1:
-        return sheet(book.visible[0], kind), None
-    return Shelf(source, book.visible, sheet), None
-
-
-def _check_start(text: str, source: str) -> None:
-    """A look at the start spares reading a large table that is past the limit on nodes."""
-    check_rows(source, text.count("\n"), MAX_ROWS)
-    try:
-        start = delimited_grid(text[: text.rfind("\n", 0, _START) + 1], source, Context())
-    except InputError:  # the cut may fall within quotes
-        return
-    check_start(start)
-
-
-def _folder(path: Path, source: str, context: Context) -> Shelf:
-    try:
-        files = sorted(os.listdir(path))
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    titles = [
-        name
-        for name in files
-        if name.lower().endswith(_TABLE_SUFFIXES) and not name.startswith((".", "~$"))
-    ]
-
-    def grid(title: str, kind: str) -> Grid:
-        opened, _ = _open_file(path / title, os.path.join(source, title), [], kind, context)
-        return _only_table(opened, kind)
-
-    return Shelf(source, titles, grid, is_folder=True)
+    files = (k for k, part in enumerate(parts) if part.lower().endswith(TABLE_SUFFIXES))
+    return Path(":".join(parts[: next(files, len(parts)) + 1])), []

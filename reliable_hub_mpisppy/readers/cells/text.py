@@ -19,9 +19,15 @@ _MARKS = {
 }
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook",
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
-    b"\x1f\x8b": "compressed with gzip",
+    b"\x1f\x8b": "compressed twice, or where plain text is needed",
     b"%PDF": "a PDF document",
+    b"PAR1": "a Parquet file",
+    b"SQLite format": "an SQLite database",
+    b"\x89HDF": "an HDF5 or OMX file",
+    b"MATLAB ": "a MATLAB file",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+    b"version https://git-lfs": "a Git LFS pointer, and not the file itself",
 }
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
@@ -68,6 +74,8 @@ def decoded(data: bytes, place: str, context: Context) -> str:
     text = _decode(data, place, context)
     if re.search(r"[\x01-\x08\x0e-\x19]", text[:_SAMPLE_BYTES]):
         raise InputError(f"{place} is not a text file; save the table as CSV or .xlsx.")
+    if re.match(r"(?i)[\s\ufeff]*<(\?xml|!doctype|html|table)", text):
+        raise InputError(f"{place} is a web page or XML; save the table as CSV or .xlsx.")
     for old, new in (("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\0", ""), ("\ufeff", "")):
         text = text.replace(old, new)
     return text.removesuffix("\x1a")  # the end-of-file mark of DOS
@@ -75,7 +83,7 @@ def decoded(data: bytes, place: str, context: Context) -> str:
 
 def _decode(data: bytes, place: str, context: Context) -> str:
     if wide := _wide_encoding(data):
-        context.guess(place, f"The text is {wide.upper()}.")
+        context.note(place, f"The text is {wide.upper()}.")
         return _strictly(data, wide, place, "the file may be cut off, so save it again")
     try:
         # Other text is almost never valid UTF-8, so --encoding can serve a mix of files.
@@ -91,10 +99,11 @@ def _decode(data: bytes, place: str, context: Context) -> str:
         page = _code_page(words)
         text = _strictly(data, page, place, "save it as UTF-8, or give --encoding")
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(_first_foreign(text) - 20, 0) :])
-    context.warn(
+    context.choose(
         place,
         f"The text is not UTF-8 and is read as {page}, which gives "
-        f"{shown(word[0] if word else '')}. If that is wrong, give --encoding.",
+        f"{shown(word[0] if word else '')}.",
+        "If that is wrong, give --encoding.",
     )
     return text
 

@@ -3,18 +3,18 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
 
 from ...problem import InputError
-from ...problem.checks import suggestion
-from ..context import Context, listed, shown
+from .. import words
+from ..context import Context, shown
 from ..limits import (
     MARGIN,
     MAX_NODES,
@@ -22,47 +22,40 @@ from ..limits import (
     MAX_UNPACKED_BYTES,
     check_nodes,
     check_shape,
-    check_size,
 )
+from .archives import Archive
 from .grid import Grid
+from .ranges import EVERYWHERE, Area
 
 _SHEET_ROWS = 2**20  # the most that the format allows
 _TEXT, _NUMBER, _PERCENT = range(3)
 
 
 class Workbook:
-    def __init__(self, data: bytes, source: str, context: Context) -> None:
+    def __init__(self, data: bytes, archive: Archive, source: str, context: Context) -> None:
         self.source, self._data, self._context = source, data, context
+        archive.check_whole()
+        self._is_stale = _is_stale(archive)
         with self._reading():
-            parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-            # zipfile never unpacks more than a part states.
-            unpacked = sum(part.file_size for part in parts)
-            check_size(f"{source}, unpacked,", unpacked, MAX_UNPACKED_BYTES)
             self._book = self._open(values=True)
             sheets = self._book.worksheets
             self.titles = [str(sheet.title) for sheet in sheets]
             self.visible = [str(sheet.title) for sheet in sheets if sheet.sheet_state == "visible"]
 
-    def title(self, wanted: str) -> str:
-        """The sheet that is called ``wanted``, in any case."""
-        for title in self.titles:
-            if title.strip().casefold() == wanted.strip().casefold():
-                return title
-        hint = suggestion(wanted, self.titles) or f" Its sheets are {listed(self.titles, 12)}."
-        raise InputError(f"{self.source} has no sheet {shown(wanted)}.{hint}")
-
-    def grid(self, title: str, most_rows: int = MAX_ROWS) -> Grid:
+    def grid(self, title: str, most_rows: int = MAX_ROWS, area: Area = EVERYWHERE) -> Grid:
+        """The whole sheet. Only the formulas in ``area`` must have been calculated."""
         source = f"{self.source}:{title}"
         typed: list[bytes] = []
         unset: dict[int, bytes] = {}
         with self._reading():
             grid = Grid.of(source, self._context, self._records(title, typed, unset), most_rows)
-            grid = replace(grid, lettered=True)
-            if unset:
-                self._refuse_unset_formulas(title, grid, unset)
         flags = b"".join(row.ljust(grid.width, b"\0") for row in typed)
         kinds = np.frombuffer(flags, np.uint8).reshape(grid.cells.shape)
-        return replace(grid, typed=kinds != _TEXT, percents=kinds == _PERCENT)
+        grid = replace(grid, lettered=True, typed=kinds != _TEXT, percents=kinds == _PERCENT)
+        if unset or self._is_stale:
+            with self._reading():
+                self._check_formulas(title, grid, unset, area)
+        return grid
 
     def start(self, title: str) -> Grid:
         """The first rows of a sheet, which a large one gives much sooner than all of them."""
@@ -106,16 +99,27 @@ class Workbook:
                 check_shape(f"{self.source}:{title}", count, width)
             yield cells
 
-    def _refuse_unset_formulas(self, title: str, grid: Grid, unset: dict[int, bytes]) -> None:
-        """A formula that was never calculated would pass for an empty cell."""
+    def _check_formulas(self, title: str, grid: Grid, unset: dict[int, bytes], area: Area) -> None:
+        """A formula that was never calculated would pass for an empty cell, or for 0."""
+        suspects, has_results = [], False
         for r, cells in enumerate(self._rows(self._open(values=False), title)):
-            for cell, is_unset in zip(cells, unset.get(r, b""), strict=False):
-                if is_unset and cell.data_type == "f":
-                    raise InputError(
-                        f"{grid.source}, cell {cell.coordinate} is the formula "
-                        f"{shown(str(cell.value))} without a stored result; "
-                        "open the workbook in a spreadsheet program and save it."
-                    )
+            for c, cell in enumerate(cells):
+                if cell.data_type == "f" and r in area.rows and c in area.columns:
+                    text = grid.cells[r, c] if r < grid.height and c < grid.width else ""
+                    is_unset = unset.get(r, b"")[c : c + 1] == b"\1"
+                    has_results |= text not in ("", "0")
+                    if is_unset or (self._is_stale and text == "0"):
+                        suspects.append((r, c, is_unset, cell.coordinate, str(cell.value)))
+        is_total = cache(lambda r, c: any(map(words.is_total, _labels_of(grid, r, c))))
+        for r, c, is_unset, name, formula in suspects:
+            if is_total(r, None) or is_total(None, c):
+                continue
+            text = f"cell {name} is the formula {shown(formula)}"
+            cure = "open the workbook in a spreadsheet program and save it."
+            if is_unset or not has_results:
+                raise InputError(f"{grid.source}, {text} without a stored result; {cure}")
+            grid.choose(f"The stored 0 is taken, though {text}.", f"To be sure, {cure}")
+            return
 
     def _open(self, values: bool) -> Any:
         import openpyxl  # slow to load, and most runs read no workbook
@@ -136,6 +140,24 @@ class Workbook:
                 f"{self.source} is damaged, cut off or not an .xlsx workbook; "
                 "save it again as .xlsx or CSV."
             ) from None
+
+
+def _is_stale(archive: Archive) -> bool:
+    """Whether the program that wrote the workbook has left its formulas to be calculated."""
+
+    def has(name: str, pattern: bytes) -> bool:
+        return re.search(pattern, archive.read(name, MAX_UNPACKED_BYTES)) is not None
+
+    main, names = "xl/workbook.xml", archive.names
+    sheets = (name for name in names if name.startswith("xl/worksheets/"))
+    asks = main in names and has(main, rb'fullCalcOnLoad="(1|true)"')
+    return asks and any(has(name, rb"<(\w+:)?f[ >]") for name in sheets)
+
+
+def _labels_of(grid: Grid, r: int | None, c: int | None) -> list[str]:
+    """The start of a row, or the top of a column."""
+    cells = grid.cells[:5, c : c + 1] if r is None and c is not None else grid.cells[r:, :3][:1]
+    return [text for text in cells.ravel().tolist() if not words.is_code(text)]
 
 
 def _is_unset(cell: Any) -> bool:

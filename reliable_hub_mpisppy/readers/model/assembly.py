@@ -1,18 +1,31 @@
 """From the tables that were read to one checked network."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
-from ...problem import InputError, Network
+from ...problem import InputError, Network, Parameters
 from ...problem.arrays import Floats, Ints
 from ...problem.geometry import between
 from ..context import Context, shown
-from ..tables.doubts import degrees_look_swapped, look_swapped, placeholder_leg
-from ..tables.parts import Nodes, Pairs, Parts
+from ..tables.doubts import degrees_look_swapped, look_like_degrees, look_swapped, placeholder_leg
+from ..tables.parts import Nodes, Pairs
 from .joining import join
 
 
-def assemble(parts: Parts, flows: Pairs, context: Context) -> Network:
-    distances, nodes = parts.distances, parts.nodes
+@dataclass
+class Tables:
+    """``plane`` has positions that came with the flows."""
+
+    flows: Pairs
+    distances: Pairs | None = None
+    nodes: Nodes | None = None
+    plane: Nodes | None = None
+    parameters: Parameters = field(default_factory=Parameters)
+
+
+def assemble(parts: Tables, context: Context) -> Network:
+    flows, distances, nodes = parts.flows, parts.distances, parts.nodes
     located = nodes if nodes and nodes.positions is not None else parts.plane
     if distances is None and located is None:
         lack = f", and {nodes.source} has no positions" if nodes else ""
@@ -21,6 +34,8 @@ def assemble(parts: Parts, flows: Pairs, context: Context) -> Network:
             "or --nodes with the columns lat and lon, or x and y."
         )
     joined = join(flows, distances, nodes, context)
+    if located and located is parts.plane and located.labels and len(located) == len(flows):
+        joined.places[located] = joined.places[flows]
     names = joined.labels[0]
     n = len(names)
     w = np.zeros((n, n))
@@ -42,14 +57,20 @@ def assemble(parts: Parts, flows: Pairs, context: Context) -> Network:
                 "Check that --flows and --distances are not swapped.",
             )
         if (leg := placeholder_leg(d)) is not None:
-            context.warn(
+            context.choose(
                 distances.source,
                 f"The distance from {shown(names[leg[0]])} to {shown(names[leg[1]])} is "
-                f"{d[leg]:g}, far above the others, which raises the default penalty. "
+                f"{d[leg]:g}, far above the others, which raises the default penalty.",
                 "Write inf for a leg that cannot be used.",
             )
-    elif direct is not None:
+    elif located and positions is not None and direct is not None:
         d = direct
+        if located.plane and look_like_degrees(positions):
+            context.choose(
+                located.source,
+                "x and y are taken to lie in a plane, but look like longitude and latitude.",
+                f"If they are, give --degrees, and else {located.plane}.",
+            )
     else:
         raise InputError(f"{flows.source} has {n:,} nodes and no distances; add --distances.")
     if nodes and geographic and positions is not None:
@@ -119,10 +140,12 @@ def _completed(
     if (reverse := np.isnan(d) & ~np.isnan(d.T)).any():
         both_ways = (~np.isnan(d) & ~np.isnan(d.T)).sum() > n
         i, j = np.argwhere(reverse)[0]
-        (context.warn if both_ways else context.guess)(
+        context.choose(
             source,
             f"A missing distance, as from {shown(names[i])} to {shown(names[j])}, is taken from "
             f"the reverse leg ({reverse.sum():,} in all).",
+            "Write inf for a leg that cannot be used.",
+            not both_ways,
         )
         d = np.where(reverse, d.T, d)
     if (missing := np.isnan(d)).any():
@@ -133,12 +156,13 @@ def _completed(
             raise InputError(
                 f"{table.block.place(own[i], own[j]) if table.block else source} has no distance "
                 f"{leg}, nor back; give one, or inf if the leg cannot be used, "
-                "or positions with --nodes."
+                "positions with --nodes, or --shortest-paths if these are the links of a network."
             )
-        context.warn(
+        context.choose(
             source,
             f"A missing distance, as {leg}, is worked out from the positions "
             f"({missing.sum():,} in all).{_unit_doubt(d, direct)}",
+            "If these are the links of a road network, give --shortest-paths.",
         )
         d = np.where(missing, direct, d)
     if zeros := int((d == 0).sum()) - n:
@@ -156,7 +180,8 @@ def _open_zero_triangle(d: Floats, source: str, context: Context) -> None:
     upper = ~np.tri(len(d), dtype=bool)
     for side in (upper, upper.T):
         if len(d) > 2 and (d[side] == 0).all() and (d[side.T] > 0).any():
-            context.warn(source, "One triangle is all 0, and is taken to mirror the other.")
+            text = "One triangle is all 0, and is taken to mirror the other."
+            context.choose(source, text, "To settle it, leave those cells empty.")
             d[side] = np.nan
 
 

@@ -4,7 +4,8 @@ from collections import Counter
 
 from ...problem import InputError, Network
 from .. import words
-from ..cells.names import Index, all_whole, tidy
+from ..cells.grid import Grid
+from ..cells.names import all_whole, tidy
 from ..cells.numbers import DASHES
 from ..context import shown
 from ..tables.headed import Table
@@ -16,9 +17,8 @@ class Speller:
     """Turns a cell into names, spelt as the network spells them if it has them."""
 
     def __init__(self, network: Network) -> None:
-        self._network, self._known = network, list(network.index)
-        self._index = Index(self._known)
-        self._semicolon = ";" if any(";" in name for name in self._known) else "|"
+        self._network = network
+        self._semicolon = ";" if any(";" in name for name in network.index) else "|"
         self._cells: dict[str, list[str]] = {}
 
     def names(self, text: str) -> list[str]:
@@ -31,11 +31,26 @@ class Speller:
         names = self.names(text)
         return bool(names) and all(name in self._network.index for name in names)
 
+    def check(self, body: Grid, columns: list[int]) -> None:
+        """Refuse all the names in these columns that are no nodes, at the place of the first."""
+        unknown: dict[str, tuple[int, int]] = {}
+        for c in columns:
+            firsts = {text: r for r, text in reversed(list(enumerate(body.column(c))))}
+            for text, r in sorted(firsts.items(), key=lambda entry: entry[1]):
+                for name in self.names(text):
+                    if name not in self._network.index:
+                        unknown.setdefault(name, (r, c))
+        if unknown:
+            place = body.place(*min(unknown.values()))
+            more = ", with the rows below," * (len(set(unknown.values())) > 1)
+            raise InputError(f"{place}{more} {self._network.unknown(list(unknown))}")
+
     def _spelt(self, name: str) -> list[str]:
-        if name in self._network.index:
+        network = self._network
+        if name in network.index:
             return [name]
-        if (k := self._index.find(tidy(name))) is not None:
-            return [self._known[k]]
+        if (k := network.find(tidy(name))) is not None:
+            return [network.names[k]]
         return [] if name.casefold() in _NOBODY else [name]
 
 
@@ -51,8 +66,12 @@ def down_lists(table: Table, down: int, chance: int | None, network: Network) ->
             break
         if any(map(speller.lists_nodes, set(body.column(c)))):
             columns.append(c)
-            say = body.guess if words.DOWN.fits(title) else body.warn
-            say(f"Column {body.columns[c] + 1} is taken to list more nodes that are down.")
+            body.choose(
+                f"Column {body.columns[c] + 1} is taken to list more nodes that are down.",
+                "To settle it, head it 'down', or else 'name' if it is a label.",
+                words.DOWN.fits(title),
+            )
+    speller.check(body, columns)
     rows = list(zip(*map(body.column, columns), strict=True))
     found: dict[tuple[str, ...], list[str]] = {}
     for r, cells in enumerate(rows):

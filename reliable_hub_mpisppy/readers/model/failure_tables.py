@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,36 +13,48 @@ from .. import words
 from ..cells.grid import Grid
 from ..cells.names import are_counted
 from ..cells.numbers import probabilities, share
-from ..cells.sources import plain_table
-from ..context import Context, listed, shown
+from ..cells.sources import Sources
+from ..context import Context, listed, shown, stating
 from ..limits import MAX_SCENARIOS
-from ..tables.headed import Table, header_row, table_under
+from ..tables.headed import Table, header_row, stated_header, table_under
 from .down_lists import down_lists
 
 _MOST_ROUNDING = 0.01
 
 
 def read_scenarios(
-    path: Any, network: Network, *, encoding: str | None = None, decimal: str | None = None
+    path: Any,
+    network: Network,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, Any] | str | None = None,
 ) -> Scenarios:
     """The scenarios in a file, a sheet or a frame. Without probabilities they weigh the same."""
-    with Context(encoding, decimal).logged() as context:
+    with Context(encoding, decimal, columns).logged() as context:
         return load_scenarios(context, path, network)
 
 
 def read_regions(
-    path: Any, network: Network, *, encoding: str | None = None, decimal: str | None = None
+    path: Any,
+    network: Network,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, Any] | str | None = None,
 ) -> Regions:
     """The independent events in a file, a sheet or a frame."""
-    with Context(encoding, decimal).logged() as context:
+    with Context(encoding, decimal, columns).logged() as context:
         return load_regions(context, path, network)
 
 
 def load_scenarios(context: Context, path: Any, network: Network) -> Scenarios:
-    table, chance, down = _table(plain_table(path, "scenarios", context), "scenarios")
+    table, chance, down = _table(
+        stated_header(Sources(context).plain_table(path, "scenarios"), "scenarios"), "scenarios"
+    )
     sets = down_lists(table, down, chance, network)
     if chance is None:
-        table.body.guess("There are no probabilities, so the rows weigh the same.")
+        table.body.note("There are no probabilities, so the rows weigh the same.")
         return Scenarios(sets)
     column = table.column(chance)
     weights = probabilities(column, table.header[chance])
@@ -49,7 +62,9 @@ def load_scenarios(context: Context, path: Any, network: Network) -> Scenarios:
 
 
 def load_regions(context: Context, path: Any, network: Network) -> Regions:
-    table, chance, down = _table(plain_table(path, "regions", context), "regions")
+    table, chance, down = _table(
+        stated_header(Sources(context).plain_table(path, "regions"), "regions"), "regions"
+    )
     if chance is None:
         raise InputError(f"{table.body.source} has no column 'probability'; add it.")
     weights = probabilities(table.column(chance), table.header[chance])
@@ -81,11 +96,11 @@ def _table(raw: Grid, kind: str) -> tuple[Table, int | None, int]:
         if any(share(text) is not None for text in texts) and not are_counted(texts):
             raise InputError(
                 f"{grid.source} has numbers in the column {shown(title)} but no 'probability'; "
-                "give it that header if they are probabilities, or else delete it."
+                f"give {stating(probability=title)} if they are probabilities, or else delete it."
             )
     emptied = (raw.rows > table.body.rows[0]) & (raw.rows < table.body.rows[-1]) & (raw.widths > 1)
     if chance is None and grid.width > 1 and not raw.filled[emptied].any(axis=1).all():
-        grid.warn("Empty rows are skipped. Write none for a row with nothing down.")
+        grid.choose("Empty rows are skipped.", "Write none for a row with nothing down.")
     return table, chance, down
 
 
@@ -117,7 +132,7 @@ def _without_header(raw: Grid) -> Table:
             f"{grid.place(0)} holds {listed(grid.row(0), 4)}, with no column 'down'; start the "
             "file with the header probability,down and join the names in a row with |."
         )
-    grid.guess("There is no header, so the columns are taken to be probability, down.")
+    grid.note("There is no header, so the columns are taken to be probability, down.")
     return Table(["probability", "down"], grid)
 
 
@@ -129,9 +144,11 @@ def _single_column(grid: Grid) -> Table:
     if not len(written):
         raise InputError(f"{grid.source} has a header but no rows under it; export it again.")
     if written[-1] + 1 < body.height:
-        grid.warn("Empty lines at the end are skipped. Write none for a row with nothing down.")
+        grid.choose(
+            "Empty lines at the end are skipped.", "Write none for a row with nothing down."
+        )
     if written[-1] + 1 > len(written):
-        grid.warn("An empty line counts as a row with nothing down. Write none to be sure.")
+        grid.choose("An empty line counts as a row with nothing down.", "Write none to be sure.")
     return Table(table.header, body.take(slice(written[-1] + 1)))
 
 
@@ -145,7 +162,7 @@ def _without_totals(table: Table, chance: int | None, down: int) -> Table:
     labelled = any(words.is_total(text) and words.tokens(text) != ("all",) for text in last)
     whole = values[-1] in (1, 100) and abs(sum(values[:-1]) / values[-1] - 1) <= _MOST_ROUNDING
     if labelled or (whole and not last[down]):
-        body.guess(f"Row {body.rows[-1] + 1} is a total, and is left out.")
+        body.note(f"Row {body.rows[-1] + 1} is a total, and is left out.")
         return Table(table.header, body.take(slice(-1)))
     return table
 

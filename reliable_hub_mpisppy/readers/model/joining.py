@@ -1,13 +1,14 @@
 """Bring the tables into one order of nodes: by name wherever they have names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...problem import InputError
 from ...problem.arrays import Ints
 from ...problem.checks import suggestion
-from ..cells.names import Index, all_whole, are_counted, are_names
+from ...problem.names import Index
+from ..cells.names import all_whole, are_counted, are_names
 from ..context import Context, listed, shown
 from ..tables.parts import Nodes, Pairs
 
@@ -31,7 +32,8 @@ def join(flows: Pairs, distances: Pairs | None, nodes: Nodes | None, context: Co
     if len(named) + len(counted) == len(labelled) and any(part.ordered for part in named):
         labelled = named
         for part in counted:
-            context.warn(part.source, "The nodes are only numbered, so they are joined by order.")
+            text = "The nodes are only numbered, so they are joined by order."
+            context.choose(part.source, text, "To settle it, label them with their names.")
     lead = _lead(labelled, parts)
     labels = [*lead.labels] or [[str(k + 1) for k in range(len(lead))]]
     places = {lead: np.arange(len(lead))}
@@ -49,6 +51,15 @@ def join(flows: Pairs, distances: Pairs | None, nodes: Nodes | None, context: Co
     ranked = sorted([names or labels[0], *labels], key=all_whole)
     distinct = dict.fromkeys(tuple(row) for row in ranked if are_names(row))
     return Joined([list(row) for row in distinct], places)
+
+
+def relabelled(part: Pairs, others: list[Part]) -> Pairs:
+    """A long table under the one of its pairs of ends whose names the other tables have."""
+    known = [Index(row) for other in others for row in other.labels]
+    if not (part.other_labels and known):
+        return part
+    rows = [*part.labels, *part.other_labels]
+    return replace(part, labels=[max(rows, key=lambda row: max(i.count(row) for i in known))])
 
 
 def _lead(labelled: list[Part], parts: list[Part]) -> Part:
@@ -79,18 +90,20 @@ def _by_name(
         hint = suggestion(strangers[0], absent or known)
         if not absent and not hint and not is_flows:
             hint = " List sites that have no flows in --sites."
+        if any(getattr(one, "may_be_links", False) for one in (part, lead)):
+            hint += " If the distances are the links of a road network, give --shortest-paths."
         if absent and not hint:
             hint = f" Only {lead.source} has {listed(absent, 3)}."
         raise InputError(
-            f"{part.source} has {listed(strangers, 3)}, which {lead.source} lacks; "
+            f"{part.source} has {listed(strangers, 50)}, which {lead.source} lacks; "
             f"use the same names in both.{hint}"
         )
     if len(set(found)) < len(found) and (part.ordered or not is_flows):
         twins = [name for name, k in zip(own, found, strict=True) if found.count(k) > 1]
         raise InputError(f"{part.source} has {listed(twins)} for one node; spell it in one way.")
-    if absent and part.ordered:
+    if absent and (part.ordered or getattr(part, "is_complete", False)):
         raise InputError(
-            f"{lead.source} has {listed(absent, 3)}, which {part.source} lacks; "
+            f"{lead.source} has {listed(absent, 50)}, which {part.source} lacks; "
             "give both for the same nodes"
             f"{', or list sites that have no flows in --sites' * is_flows}."
         )
@@ -99,7 +112,7 @@ def _by_name(
     at = np.array(found, dtype=np.int64)
     if recased := [(name, known[k]) for name, k in zip(own, at, strict=True) if name != known[k]]:
         name, match = map(shown, recased[0])
-        context.guess(part.source, f"Names are matched in any case, as {name} to {match}.")
+        context.note(part.source, f"Names are matched in any case, as {name} to {match}.")
     for other, _, other_index in trials:
         if all_whole(own) and not all_whole(other):
             _check_agreement(part, lead, other, other_index, at)
@@ -138,5 +151,5 @@ def _by_position(part: Part, lead: Part, places: dict[Part, Ints], context: Cont
             "or give --nodes a table of the names in its order."
         )
     if lead.labels and lead.layout and not part.labels:
-        context.guess(part.source, f"There are no names, so the order is that of {lead.source}.")
+        context.note(part.source, f"There are no names, so the order is that of {lead.source}.")
     return order

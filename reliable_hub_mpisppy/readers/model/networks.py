@@ -1,27 +1,25 @@
 """Read a network from a file, a workbook, a folder or separate tables."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import numpy as np
-
 from ...problem import InputError, Network
-from .. import words
-from ..cells.grid import Grid
-from ..cells.names import Index
-from ..cells.sources import Shelf, open_source, open_table, plain_table, refuse_choice
-from ..context import Context, listed, shown
-from ..limits import MARGIN
-from ..tables.benchmark import Run, in_likely_order
-from ..tables.long import LongTable, long_table
-from ..tables.matrix import read_matrix
-from ..tables.nodes import read_nodes
-from ..tables.parts import Pairs, Parts
-from ..tables.site_rows import SiteRows, site_rows
-from .assembly import assemble
+from ..cells.shelf import Shelf
+from ..cells.sources import Sources
+from ..context import Context, listed
+from ..tables.nodes import NodeTable
+from ..tables.pairs import check_start, distances_beside
+from ..tables.parts import Links, Nodes, Pairs, Parts
+from ..tables.site_rows import SiteRows
+from .assembly import Tables, assemble
+from .finding import in_grid, nodes_in, on_shelf, pairs_in
+from .joining import relabelled
 from .new_places import warn_of_site_columns, with_room_for
-
-_PAIRS = ("flows", "distances")
+from .roads import links_in, shortest_paths
+from .sites import load_site_rows
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Reading:
     """A network with the tables that it was made from."""
 
     network: Network
-    parts: Parts
+    tables: Tables
 
 
 def read_network(
@@ -41,18 +39,27 @@ def read_network(
     sites: Any = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, Any] | str | None = None,
+    count_rows: bool = False,
+    degrees: bool = False,
+    shortest_paths: bool = False,
 ) -> Network:
     """The network in a benchmark file, a workbook or a folder, or the one called ``"demo"``.
 
     ``flows``, ``distances`` and ``nodes`` supply or override a part. Each is a file,
-    ``"book.xlsx:Sheet"``, an array or a pandas frame. ``encoding`` is that of files which are not
-    Unicode, and ``decimal`` ("point" or "comma") says how to read a number such as 1.234.
+    ``"book.xlsx:Sheet!A1:F9"``, an array or a pandas frame. ``encoding`` is that of files which are
+    not Unicode, and ``decimal`` ("point" or "comma") says how to read a number such as 1.234.
+
+    ``columns`` says which column is which, as ``{"origin": "From", "flow": "Pax"}`` does. With
+    ``count_rows`` each row is one unit of flow; with ``degrees``, x and y are longitude and
+    latitude; and with ``shortest_paths`` the distances are the links of a road network.
 
     ``sites`` is the table that ``read_sites`` is to read. Its sites may then be in the distances or
     the nodes alone.
     """
-    with Context(encoding, decimal).logged() as context:
-        rows = None if sites is None else site_rows(context, sites)
+    context = Context(encoding, decimal, columns, count_rows, degrees, shortest_paths)
+    with context.logged():
+        rows = None if sites is None else load_site_rows(context, sites)
         parts = {"flows": flows, "distances": distances, "nodes": nodes}
         return load_network(context, path, **parts, sites=rows).network
 
@@ -66,141 +73,101 @@ def load_network(
     nodes: Any = None,
     sites: SiteRows | None = None,
 ) -> Reading:
-    """``read_network``, which leaves its guesses and warnings in ``context``."""
+    """``read_network``, which leaves its notes and warnings in ``context``."""
     given = {"flows": flows, "distances": distances, "nodes": nodes}
-    wanted = [kind for kind, source in given.items() if source is None]
-    parts = Parts() if path is None else _whole(path, wanted, sites, context)
-    for kind in _PAIRS:
-        if given[kind] is not None:
-            setattr(parts, kind, _pairs(kind, *open_table(given[kind], kind, context)))
-    if nodes is not None:
-        parts.nodes = read_nodes(plain_table(nodes, "nodes", context).trimmed())
-    if parts.nodes:
-        warn_of_site_columns(parts.nodes, sites, context)
-    if sites:
-        parts = with_room_for(sites, parts, context)
+    if path is None and all(source is None for source in given.values()):
+        raise InputError("No network is given; name a file or a folder, or try 'demo'.")
+    parts = _parts(context, path, given, sites)
     if parts.flows is None:
-        if path is None and len(wanted) == len(given):
-            raise InputError("No network is given; name a file or a folder, or try 'demo'.")
         raise InputError("The flows are missing; give them with --flows.")
-    return Reading(assemble(parts, parts.flows, context), parts)
-
-
-def _whole(path: Any, wanted: list[str], sites: SiteRows | None, context: Context) -> Parts:
-    opened, choice = open_source(path, "network", context)
-    if isinstance(opened, Shelf):
-        return _from_shelf(opened, wanted, sites, context)
-    grid = opened.trimmed()
-    if table := _long_table(grid):
-        parts = Parts()
-        has_distances = table.named_columns("distances")
-        if "flows" in wanted:
-            if has_distances and table.table.body.width == 3:
-                raise InputError(f"{grid.source} holds only distances; give it with --distances.")
-            parts.flows = table.pairs("flows", choice)
-        if "distances" in wanted and has_distances:
-            parts.distances = table.pairs("distances")
-            title = table.table.header[has_distances[0]]
-            if not words.DISTANCE.fits(title):
-                say = grid.guess if "nodes" in wanted else grid.warn
-                say(f"The column {shown(title)} is taken for the distances.")
-        return parts
-    refuse_choice(grid, choice)
-    if found := Run(grid).parts():
-        return in_likely_order(found, grid)
-    return Parts(read_matrix(grid, "flows"))
-
-
-def _long_table(grid: Grid) -> LongTable | None:
-    """Two matrices of three or four nodes could be taken for a long table with no header."""
-    table = long_table(grid)
-    if table and not table.headed and grid.height < MARGIN and Run(grid).is_two_matrices():
-        return None
-    return table
-
-
-def _from_shelf(shelf: Shelf, wanted: list[str], sites: SiteRows | None, context: Context) -> Parts:
-    parts = Parts()
-    if "flows" in wanted:
-        parts.flows = _one_of(shelf, shelf.find("flows"), "flows", context)
-    if "nodes" in wanted and (titles := _node_titles(shelf, parts.flows, sites)):
-        if len(titles) > 1:
-            raise shelf.unclear("nodes", titles)
-        shelf.warn_of_rivals("nodes", titles, context)
-        parts.nodes = read_nodes(shelf.open(titles[0], "nodes").trimmed())
-    if "distances" in wanted:
-        titles, costs = shelf.find("distances"), shelf.find("costs")
-        located = parts.nodes is not None and parts.nodes.positions is not None
-        if titles or not (located or ("nodes" not in wanted and not costs)):
-            parts.distances = _one_of(shelf, titles or costs, "distances", context)
-        elif costs:
-            context.warn(
-                shelf.source,
-                f"Distances come from the positions; to use {listed(costs)}, give --distances.",
+    build = partial(_built, parts, parts.flows, sites, context)
+    try:
+        with context.trying():
+            return build(parts.node_table)
+    except InputError as error:
+        refusal = parts.refusal or error
+    for table, option in parts.spare_nodes():
+        with suppress(InputError), context.trying():
+            context.choose(
+                table.source, "This is taken for the nodes.", f"To settle it, give {option}."
             )
-    if unused := [title for title in shelf.titles if title not in shelf.used]:
-        context.guess(shelf.source, f"Not read: {listed(unused, 12)}.")
+            return build(table)
+    raise refusal
+
+
+def _parts(context: Context, path: Any, given: dict[str, Any], sites: SiteRows | None) -> Parts:
+    sources = Sources(context, partial(check_start, context))
+    parts, wanted = Parts(), [kind for kind, source in given.items() if source is None]
+    if path is not None:
+        opened, choice = sources.open(path, "network")
+        if isinstance(opened, Shelf):
+            parts = on_shelf(opened, wanted, sites, context)
+        else:
+            parts = in_grid(opened, choice, wanted, sites)
+    if given["flows"] is not None:
+        grid, choice = sources.table(given["flows"], "flows")
+        own = pairs_in(grid, "flows", choice)
+        parts.flows, parts.rows = own.flows, parts.rows or own.rows
+    if given["distances"] is not None:
+        grid, choice = sources.table(given["distances"], "distances")
+        parts.distances = pairs_in(grid, "distances", choice).distances
+    if given["nodes"] is not None:
+        parts.node_table = nodes_in(sources.plain_table(given["nodes"], "nodes"))
+    if parts.distances is None and parts.rows:
+        # The column of a file that is the whole network comes before positions.
+        has_positions = parts.node_table and parts.node_table.place
+        is_whole = (
+            path is not None and not isinstance(opened, Shelf) or context.stated.has("distance")
+        )
+        if is_whole or not has_positions:
+            parts.distances = distances_beside(parts.rows)
+        if parts.distances is None and not has_positions:
+            parts.plane = parts.rows.places()
+    if isinstance(parts.distances, Pairs) and context.obeys("shortest_paths"):
+        parts.distances = links_in(parts.distances, context)
+    parts.rows = None
     return parts
 
 
-def _node_titles(shelf: Shelf, flows: Pairs | None, sites: SiteRows | None) -> list[str]:
-    """A table called sites may list the nodes, but not if it is the sites table and lacks some."""
-    titles = shelf.find("nodes")
-    if sites is None or flows is None:
-        return titles
-    lists = [Index(sites.names(c)) for c in sites.labels]
-    counts = [names.count(row) for names in lists for row in flows.labels]
-    if len(titles) == 1 and max(counts, default=sites.table.body.height) >= len(flows):
-        return titles
-    same = [
-        t for t in titles if np.array_equal(shelf.grid(t, "nodes").trimmed().cells, sites.cells)
-    ]
-    shelf.used.update(same)
-    return [title for title in titles if title not in same]
+def _built(
+    parts: Parts, flows: Pairs, sites: SiteRows | None, context: Context, table: NodeTable | None
+) -> Reading:
+    """With every place of the nodes table if that fits the rest, and else with those in use."""
+    used = [name for row in (*flows.labels, *flows.other_labels) for name in row]
+    used = used or [str(k + 1) for k in range(len(flows))]
+    used += [name for c in sites.labels for name in sites.names(c)] if sites else []
+    if isinstance(parts.distances, Pairs):
+        used += [name for row in parts.distances.labels for name in row]
 
+    def reading(nodes: Nodes | None) -> Reading:
+        distances = parts.distances
+        if isinstance(distances, Links):
+            places = used + [name for row in (nodes.labels if nodes else []) for name in row]
+            distances = shortest_paths(distances, places, context)
+        own = relabelled(flows, [part for part in (distances, nodes) if part])
+        distances = distances and relabelled(distances, [nodes or own])
+        tables = Tables(own, distances, nodes, parts.plane, parts.parameters)
+        if nodes:
+            warn_of_site_columns(nodes, sites, context)
+        if sites:
+            tables = with_room_for(sites, tables, context)
+        return Reading(assemble(tables, context), tables)
 
-def _one_of(shelf: Shelf, titles: list[str], kind: str, context: Context) -> Pairs:
-    """Of several tables the first will do if the others are the same but for their unit."""
-    if not titles:
-        raise shelf.unclear(kind, [])
-    shelf.warn_of_rivals(kind, titles, context)
-    first = _pairs(kind, shelf.open(titles[0], kind), None)
-    for title in titles[1:]:
+    if table is None:
+        return reading(None)
+    needs_positions = parts.distances is None and parts.plane is None
+    narrowed = table.only(used) if flows.labels or isinstance(parts.distances, Links) else None
+    if not (narrowed and isinstance(parts.distances, Links)):
         try:
-            other = _pairs(kind, shelf.grid(title, kind), None)
+            with context.trying():
+                return reading(table.read(used, needs_positions))
         except InputError:
-            raise shelf.unclear(kind, titles) from None
-        if other.labels != first.labels or not _proportional(first.values, other.values):
-            raise shelf.unclear(kind, titles)
-    if titles[1:]:
-        context.warn(
-            first.source,
-            f"This is taken for the {kind}, and {listed(titles[1:])} differs only in scale. "
-            f"Choose with --{kind}.",
-        )
-    return first
-
-
-def _proportional(a: np.ndarray, b: np.ndarray) -> bool:
-    with np.errstate(all="ignore"):
-        a, b = (m / m[np.isfinite(m)].sum() for m in (a, b))
-    return a.shape == b.shape and np.allclose(a, b, rtol=1e-6, atol=0, equal_nan=True)
-
-
-def _pairs(kind: str, grid: Grid, choice: str | None) -> Pairs:
-    """One table of flows or distances. ``choice`` is a column, or 1 or 2 of two matrices."""
-    grid = grid.trimmed()
-    if choice not in ("1", "2") and (table := _long_table(grid)):
-        return table.pairs(kind, choice)
-    if choice in ("1", "2") or grid.height > 2 * grid.width - 1 > 2:
-        run = Run(grid)
-        if (choice or run.is_two_matrices() or run.counts[:1].sum() == 1) and (
-            parts := run.parts()
-        ):
-            if choice is None:
-                parts = in_likely_order(parts, grid)
-            first = choice == "1" if choice else kind == "flows"
-            if found := parts.flows if first else parts.distances:
-                return found
-    refuse_choice(grid, choice)
-    return read_matrix(grid, kind)
+            if not narrowed or not (narrowed.has_all(flows) or table.is_unsound):
+                raise
+    context.choose(
+        table.source,
+        f"Only the {narrowed.count:,} of its {table.count:,} places that the flows use are kept"
+        f", and not {listed(narrowed.left_out, 3)}.",
+        "To let others be hubs, list them in --sites.",
+    )
+    return reading(narrowed.read(used, needs_positions))

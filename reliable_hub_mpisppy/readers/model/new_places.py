@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...problem.names import Index
 from ...problem.sites.placing import usual_failure
-from ..cells.names import Index
 from ..context import Context, listed, option
-from ..tables.parts import Nodes, Pairs, Parts
+from ..tables.parts import Nodes, Pairs
 from ..tables.site_rows import SiteRows
+from .assembly import Tables
 
 
 def warn_of_site_columns(nodes: Nodes, sites: SiteRows | None, context: Context) -> None:
@@ -21,7 +22,7 @@ def warn_of_site_columns(nodes: Nodes, sites: SiteRows | None, context: Context)
         )
 
 
-def with_room_for(sites: SiteRows, parts: Parts, context: Context) -> Parts:
+def with_room_for(sites: SiteRows, parts: Tables, context: Context) -> Tables:
     """``parts``, in which a site of the nodes or the distances is in every labelled table."""
     parts = replace(parts)
     for giver, takers in (("nodes", ("flows", "distances")), ("distances", ("flows", "nodes"))):

@@ -2,31 +2,39 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from ...problem import InputError, Network, SiteLimit
 from .. import words
 from ..cells.grid import Grid
 from ..cells.numbers import numbers
-from ..cells.sources import plain_table
+from ..cells.sources import Sources
 from ..context import Context, listed, shown
-from ..tables.headed import Table, header_row, table_under
+from ..tables.headed import Table, header_row, stated_header, table_under
 from .down_lists import Speller
 
 
 def read_limits(
-    path: Any, network: Network, *, encoding: str | None = None, decimal: str | None = None
+    path: Any,
+    network: Network,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, Any] | str | None = None,
 ) -> list[SiteLimit]:
     """The limits in a file, a sheet or a frame with the columns ``sites``, ``min`` and ``max``.
 
     If they name new places, ``network`` is ``sites.placed_in(network)``.
     """
-    with Context(encoding, decimal).logged() as context:
+    with Context(encoding, decimal, columns).logged() as context:
         return load_limits(context, path, network)
 
 
 def load_limits(context: Context, path: Any, network: Network) -> list[SiteLimit]:
-    table, sites = _table(plain_table(path, "limits", context).trimmed())
+    table, sites = _table(
+        stated_header(Sources(context).plain_table(path, "limits"), "limits").trimmed()
+    )
     found = {"min": table.one(words.LEAST, "min"), "max": table.one(words.MOST, "max")}
     ends = {end: c for end, c in found.items() if c is not None}
     label = next((c for c in table.find(words.LIMIT) if c != sites), None)
@@ -34,7 +42,7 @@ def load_limits(context: Context, path: Any, network: Network) -> list[SiteLimit
     last = body.row(-1)
     is_total = words.is_total(last[0]) and not words.is_code(last[0]) and last[0].lower() != "all"
     if body.height > 1 and is_total and last[sites] in ("", last[0]):
-        body.guess(f"Row {body.rows[-1] + 1} is a total, and is left out.")
+        body.note(f"Row {body.rows[-1] + 1} is a total, and is left out.")
         body = body.take(slice(-1))
     used = {sites, label, *ends.values()}
     if unused := [t for c, t in enumerate(table.header) if c not in used and any(body.column(c))]:
@@ -45,6 +53,7 @@ def load_limits(context: Context, path: Any, network: Network) -> list[SiteLimit
     unlimited = (counts == math.inf) & [end == "max" for end in ends]
     block.reject(~(whole | unlimited | (counts != counts)), "give a whole number of 0 or more")
     limits = []
+    speller.check(body, [sites])
     for r, text in enumerate(body.column(sites)):
         nodes = [network.indices([name], body.place(r, sites))[0] for name in speller.names(text)]
         if not nodes:

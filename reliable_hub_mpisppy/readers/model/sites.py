@@ -1,24 +1,39 @@
 """From a sites table to the sites of a network."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ...problem import InputError, Network, Sites
 from ...problem.arrays import Flags
+from ...problem.names import Index, folded
 from ...problem.sites.placing import no_such_node
-from ..cells.names import Index, all_whole, folded
+from ..cells.names import all_whole
+from ..cells.sources import Sources
 from ..context import Context, listed, shown
 from ..limits import check_nodes
+from ..tables.blocks import whole_or_block
 from ..tables.site_rows import SiteRows, site_rows
 
 
 def read_sites(
-    path: Any, network: Network, *, encoding: str | None = None, decimal: str | None = None
+    path: Any,
+    network: Network,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, Any] | str | None = None,
+    degrees: bool = False,
 ) -> Sites:
     """The sites in a file, a sheet or a frame. One that is no node needs a position."""
-    with Context(encoding, decimal).logged() as context:
-        return sites_in(site_rows(context, path), network)
+    with Context(encoding, decimal, columns, degrees=degrees).logged() as context:
+        return sites_in(load_site_rows(context, path), network)
+
+
+def load_site_rows(context: Context, path: Any) -> SiteRows:
+    grid = Sources(context).plain_table(path, "sites")
+    return whole_or_block(grid, "sites", lambda block: site_rows(block.trimmed()))
 
 
 def sites_in(rows: SiteRows, network: Network) -> Sites:
@@ -43,14 +58,22 @@ def _names(rows: SiteRows, network: Network) -> list[str]:
     c = _naming_column(rows, index)
     names: dict[str, int] = {}
     seen: dict[str, int] = {}
-    for r, text in enumerate(rows.names(c)):
+    texts = rows.names(c)
+    placed = (
+        np.zeros(len(texts), np.bool_)
+        if rows.positions is None
+        else ~np.isnan(rows.positions[:, 0])
+    )
+    if unknown := [r for r, t in enumerate(texts) if t and index.find(t) is None and not placed[r]]:
+        first, others = texts[unknown[0]], [texts[r] for r in unknown[1:]]
+        raise InputError(
+            f"{body.place(unknown[0], c)} is {shown(first)}, which {no_such_node(first, network)}"
+            + f" The same goes for {listed(others, 50)}." * bool(others)
+        )
+    for r, text in enumerate(texts):
         if not text:
             raise body.refusal(r, c, "give the site's name")
         k = index.find(text)
-        if k is None and (rows.positions is None or np.isnan(rows.positions[r]).any()):
-            raise InputError(
-                f"{body.place(r, c)} is {shown(text)}, which {no_such_node(text, network)}"
-            )
         name = text if k is None else network.names[network.index[known[k]]]
         if (earlier := seen.setdefault(folded(name) if k is None else name, r)) != r:
             first = body.place(earlier, c).removeprefix(f"{body.source}, ")
@@ -110,5 +133,5 @@ def _priced(rows: SiteRows, names: list[str]) -> Flags:
         raise InputError(f"{rows.source} has only closed sites; make some of them candidates.")
     if not kept.all():
         left_out = listed(name for name, keep in zip(names, kept, strict=True) if not keep)
-        rows.table.body.guess(f"Closed and without costs, so left out: {left_out}.")
+        rows.table.body.note(f"Closed and without costs, so left out: {left_out}.")
     return kept

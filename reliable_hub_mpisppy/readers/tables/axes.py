@@ -6,9 +6,10 @@ import numpy as np
 
 from ...problem import InputError
 from ...problem.arrays import Flags
+from ...problem.names import folded
 from .. import words
 from ..cells.grid import Grid
-from ..cells.names import all_whole, are_counted, are_names, folded, tidy
+from ..cells.names import all_whole, are_counted, are_names, tidy
 from ..cells.numbers import DASHES
 from ..limits import MARGIN
 
@@ -97,9 +98,9 @@ def _numbered(grid: Grid, numeric: Flags) -> Axes | None:
         if _lacks_corner(grid, r, 0) and {corner, *across} == set(down) and all_whole(down):
             return Axes((r,), (0,), shifted=True)
         if len(down) > 2 and across == down and are_counted([corner, *down]):
-            grid.warn(
-                "The first row and column count 0, 1, 2... and are read as values. "
-                "If they are labels, put a word such as 'from' in the corner."
+            grid.choose(
+                "The first row and column count 0, 1, 2... and are read as values.",
+                "If they are labels, put a word such as 'from' in the corner.",
             )
         return None
     if corner in _NO_VALUE or corner.startswith("#") and corner.endswith(("!", "?")):
@@ -129,7 +130,7 @@ def first_data_row(grid: Grid, numeric: Flags) -> int:
     if not len(rows):
         raise InputError(
             f"{grid.source} holds no matrix of numbers and no header such as "
-            "origin,destination,value; check that it is the right file."
+            "origin,destination,value; check that it is the right file, or give --columns."
         )
     for r, following in zip(rows[:MARGIN], rows[1:], strict=False):
         stands_out = counts[r] == 1 and counts[following] > 2 and "0" not in grid.row(r)

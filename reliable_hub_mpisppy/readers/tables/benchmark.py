@@ -7,13 +7,16 @@ import numpy as np
 from ...problem import InputError, Parameters
 from ...problem.arrays import Floats
 from ...problem.geometry import euclidean
+from .. import words
 from ..cells.grid import Grid
 from ..cells.numbers import numbers, numeric
+from ..context import option
 from ..limits import check_nodes
-from .doubts import look_swapped
+from .doubts import look_swapped, may_be_swapped
 from .headed import note_titles
 from .parts import Nodes, Pairs, Parts
 
+_KINDS, _OF_DISTANCES = ("flows", "distances"), (words.DISTANCE, words.COST)
 _AP_SCALE = 1000
 _SURE_OF_SWAP = 10  # with fewer nodes, flows can look like distances by chance
 
@@ -28,6 +31,7 @@ class Run:
         self._whole = grid
         self.counts = self.grid.filled.sum(axis=1)
         self.values = np.zeros(0)
+        self._titles: list[str] = []  # what stands over the first and the second of two tables
 
     def is_two_matrices(self) -> bool:
         """Whether the rows are just those of two matrices, after any short lines."""
@@ -35,8 +39,15 @@ class Run:
         full = self.counts == n
         return bool(n > 1 and full.sum() == 2 * n and full[-2 * n :].all())
 
-    def parts(self) -> Parts | None:
-        """The network, or None if the numbers are no more than one matrix without its size."""
+    def parts(self, in_order: bool = True) -> Parts | None:
+        """The network, or None if the numbers are no more than one matrix without its size.
+
+        Unless they are to be put ``in_order``, the first of two matrices stands for the flows.
+        """
+        parts = self._parts()
+        return self._in_order(parts) if parts and in_order else parts
+
+    def _parts(self) -> Parts | None:
         grid, counts = self.grid, self.counts
         if len(counts) == 0:
             return None
@@ -52,6 +63,8 @@ class Run:
         if self.values[0] < 1 or not self.values[0].is_integer():
             return None
         check_nodes(grid.place(0), n := int(self.values[0]))
+        if n > 2 and counts[0] <= 5 and len(counts) == 1 + n * n and (counts[1:] == 2).all():
+            return self._two_columns(n)
         if n > 2 and len(counts) > 2 and counts[1] == counts[2] == 2:
             return self._coordinates_and_flows(n)
         return self._sized_matrices(n)
@@ -85,7 +98,50 @@ class Run:
         first = self._matrix(head, n, "distances", "first of two matrices")
         second = self._matrix(head + n * n, n, "distances", "second of two matrices")
         self._ignore(head + 2 * n * n)
+        self._titles = ["", " ".join(self._prose_above(head + n * n))]
         return Parts(first, second, parameters=self._parameters(head))
+
+    def _two_columns(self, n: int) -> Parts:
+        """A row for each pair, by origin."""
+        head = int(self.counts[0])
+        self._reject(head, self.values[head:] < 0, "give a number of 0 or more")
+        first, second = (
+            Pairs(self.grid.source, f"{which} of two columns", self.values[at::2].reshape(n, n))
+            for at, which in ((head, "first"), (head + 1, "second"))
+        )
+        self._titles = titles if len(titles := self._prose_above(head)) == 2 else []
+        return Parts(first, second, parameters=self._parameters(head))
+
+    def _prose_above(self, number: int) -> list[str]:
+        """The cells of the line before the one that has this number, unless that is data too."""
+        row = self.grid.rows[np.searchsorted(np.cumsum(self.counts), number, side="right")]
+        before = int(np.searchsorted(self._whole.rows, row)) - 1
+        is_prose = before >= 0 and self._whole.rows[before] not in self.grid.rows
+        return list(filter(None, self._whole.row(before))) if is_prose else []
+
+    def _in_order(self, parts: Parts) -> Parts:
+        """Flows come first by convention, unless titles or the numbers plainly say otherwise."""
+        first, second = parts.flows, parts.distances
+        if first is None or not isinstance(second, Pairs) or parts.plane:
+            return parts
+        title = "".join(self._titles[1:])
+        said = words.FLOW.mentioned(title) - any(r.mentioned(title) for r in _OF_DISTANCES)
+        looks_swapped = look_swapped(first.values, second.values)
+        swap = said > 0 or (not said and len(first) >= _SURE_OF_SWAP and looks_swapped)
+        flows, distances = (second, first) if swap else (first, second)
+        what = "matrix" if "matrices" in first.layout else "column"
+        other = [
+            option(k, f"{self.grid.source}:{at}")
+            for k, at in zip(_KINDS, "12" if swap else "21", strict=True)
+        ]
+        reason = ", since only the first obeys the triangle inequality" * (swap and not said)
+        self.grid.choose(
+            f"The first {what} is read as the {_KINDS[swap]} and the second as the "
+            f"{_KINDS[not swap]}{reason}.",
+            f"For the other order, give {' '.join(other)}.",
+            bool(said) or not (swap or may_be_swapped(first.values, second.values)),
+        )
+        return replace(parts, flows=flows, distances=distances)
 
     def _coordinates_and_flows(self, n: int) -> Parts:
         head = int(self.counts[0])
@@ -120,7 +176,7 @@ class Run:
         self._check_parameters(1, head - 1, int(self.values[0]))
         hubs, *factors = self.values[1:head].tolist()
         names = ("n", "hubs", "alpha", "collection", "distribution")[:head]
-        self.grid.guess(f"The first numbers are taken to be {', '.join(names)}.")
+        self.grid.note(f"The first numbers are taken to be {', '.join(names)}.")
         return Parameters(int(hubs), *factors)
 
     def _check_parameters(self, start: int, count: int, n: int) -> None:
@@ -157,18 +213,3 @@ class Run:
             f"{self.grid.place(0)} states {n:,} nodes, so {wanted:,} numbers should follow "
             f"({what}), but {found:,} do; {advice}."
         )
-
-
-def in_likely_order(parts: Parts, grid: Grid) -> Parts:
-    """Flows come first by convention, unless the two matrices plainly say otherwise."""
-    first, second = parts.flows, parts.distances
-    if first is None or second is None or parts.plane:
-        return parts
-    if len(first) >= _SURE_OF_SWAP and look_swapped(first.values, second.values):
-        grid.warn(
-            "The first matrix is read as the distances and the second as the flows, since only "
-            "the first obeys the triangle inequality. For the usual order, give "
-            f"--flows {grid.source}:1 --distances {grid.source}:2."
-        )
-        return replace(parts, flows=second, distances=first)
-    return parts

@@ -41,14 +41,35 @@ def look_swapped(flows: Floats, distances: Floats) -> bool:
     return shortcut_share(distances) > 0.03 or not np.allclose(d, d.T, rtol=0.2, equal_nan=True)
 
 
+def may_be_swapped(flows: Floats, distances: Floats) -> bool:
+    """Whether the flows would do as distances at least as well as the distances do."""
+
+    def faults(matrix: Floats) -> tuple[bool, bool, float]:
+        m = _sampled(matrix)
+        is_lopsided = not np.allclose(m, m.T, rtol=0.2, equal_nan=True)
+        return bool(m.diagonal().any()), is_lopsided, round(shortcut_share(matrix), 2)
+
+    return faults(flows) <= faults(distances)
+
+
+def look_like_degrees(positions: Floats) -> bool:
+    """Whether x and y could be a longitude and a latitude. Made-up ones tend to start near 0."""
+    in_range = (np.abs(positions) <= [180, 90]).all() and (positions != positions.round()).any()
+    low, span = positions.min(axis=0), np.ptp(positions, axis=0)
+    return bool(in_range and not ((low >= 0) & (low <= span / 2)).all())
+
+
 def placeholder_leg(distances: Floats) -> tuple[int, int] | None:
-    """A leg such as 999999 that seems to mean "no road": far longer than a detour around it."""
+    """A leg such as 999999 that seems to mean "no road": far longer than all others, and than a
+    detour around it, or else the same on several legs."""
     finite = np.where(np.isfinite(distances), distances, 0.0)
     i, j = divmod(int(finite.argmax()), len(finite))
     with np.errstate(over="ignore"):
         detour = np.delete(distances[i] + distances[:, j], [i, j]).min(initial=np.inf)
     longest_other = finite[finite < finite[i, j]].max(initial=0.0)
-    return (i, j) if finite[i, j] / 5 > max(detour, longest_other) else None
+    is_repeated = np.triu((finite == finite[i, j]) | (finite[i, j] == finite.T)).sum() > 1
+    is_short = finite[i, j] / 5 > detour or (is_repeated and longest_other > 0)
+    return (i, j) if is_short and finite[i, j] / 5 > longest_other else None
 
 
 def misfit(positions: Floats, distances: Floats) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .. import words
 from ..cells.grid import Grid
 from ..cells.names import are_counted
 from ..cells.numbers import DASHES
-from ..context import listed, shown
+from ..context import listed, shown, stating
 from ..limits import MARGIN
 
 _REMARKS = ("# ", "//", "```")
@@ -30,11 +30,13 @@ class Table:
     def one(self, role: words.Role, what: str) -> int | None:
         """The only column with this role, if there is any."""
         found = self.find(role)
+        found = [c for c in found if self.body.context.stated.is_stated(self.header[c])] or found
         exact = [c for c in found if words.tokens(self.header[c]) == (what,)]
         if len(found) > 1 and len(exact) != 1:
             raise InputError(
                 f"{self.body.source} could have {shown(what)} in any of the columns "
-                f"{listed(self.header[c] for c in found)}; rename all but one."
+                f"{listed(self.header[c] for c in found)}; choose one, as in "
+                f"{stating(**{what: self.header[found[0]]})}."
             )
         return next(iter(exact or found), None)
 
@@ -43,12 +45,29 @@ class Table:
 
     def note_unused(self, *used: int | None) -> None:
         if unused := [text for c, text in enumerate(self.header) if text and c not in used]:
-            self.body.guess(f"Columns that are not used: {listed(unused)}.")
+            self.body.note(f"Columns that are not used: {listed(unused)}.")
+
+
+def stated_header(grid: Grid, kind: str, turned_too: bool = False) -> Grid:
+    """The grid with the headers of ``--columns`` spelt as their roles, in a row or in a column."""
+    if not (stated := grid.context.stated):
+        return grid
+    lines = [grid.row(r) for r in range(min(grid.height, MARGIN))]
+    sides = [grid.take(slice(MARGIN)).column(c) for c in range(min(grid.width, 2) * turned_too)]
+    if not (found := stated.header_among(lines + sides, kind)):
+        return grid
+    (at, line), cells = found, grid.cells.copy()
+    if at < len(lines):
+        cells[at] = line
+    else:
+        cells[: len(line), at - len(lines)] = line
+    typed = None if grid.typed is None else grid.typed & (cells == grid.cells)
+    return replace(grid, cells=cells, typed=typed)
 
 
 def header_row(grid: Grid, score: Callable[[list[str]], int]) -> int | None:
     """The first row near the top with the highest score, unless that is 0."""
-    scores = [score(grid.row(r)[:MARGIN]) for r in range(min(grid.height, MARGIN))]
+    scores = [score(grid.row(r)[: 2 * MARGIN]) for r in range(min(grid.height, MARGIN))]
     return scores.index(max(scores)) if any(scores) else None
 
 
@@ -57,7 +76,7 @@ def table_under(grid: Grid, top: int) -> Table:
     note_titles(grid, top)
     header, body = grid.row(top), without_remarks(grid.take(slice(top + 1, None)))
     if body.height and body.width > 1 and _is_units(body.row(0)):
-        grid.guess(f"Row {body.rows[0] + 1} holds units.")
+        grid.note(f"Row {body.rows[0] + 1} holds units.")
         header = [
             f"{text} ({unit})" if unit and unit not in DASHES else text
             for text, unit in zip(header, body.row(0), strict=True)
@@ -67,7 +86,7 @@ def table_under(grid: Grid, top: int) -> Table:
     if not body.height:
         raise InputError(f"{grid.source} has a header but no rows under it; export it again.")
     if (body.widths == grid.widths[top] + 1).all() and not header[-1] and _is_numbered(body):
-        grid.guess("The first column, which has no header, numbers the rows.")
+        grid.note("The first column, which has no header, numbers the rows.")
         return Table(header[:-1], body.take(columns=slice(1, None)))
     if grid.separator is not None:
         beyond = body.take(columns=body.columns >= grid.widths[top])
@@ -86,7 +105,7 @@ def _without_repeats(body: Grid, header: list[str]) -> Grid:
     repeats = (body.cells[:, 0] == header[0]) & (body.cells[:, 1] == header[1])
     repeats[repeats] = [row == header for row in body.cells[repeats].tolist()]
     if repeats.any():
-        body.guess(f"The header is repeated in row {body.rows[repeats][0] + 1}, which is skipped.")
+        body.note(f"The header is repeated in row {body.rows[repeats][0] + 1}, which is skipped.")
     return body.take(~repeats)
 
 
@@ -97,7 +116,7 @@ def _is_numbered(body: Grid) -> bool:
 
 def note_titles(grid: Grid, top: int) -> None:
     if top:
-        grid.guess(f"The table starts at row {grid.rows[top] + 1}; what is above is skipped.")
+        grid.note(f"The table starts at row {grid.rows[top] + 1}; what is above is skipped.")
 
 
 def without_remarks(body: Grid) -> Grid:
@@ -117,7 +136,7 @@ def without_remarks(body: Grid) -> Grid:
             break
     if remark.any():
         rows = ", ".join(str(row + 1) for row in body.rows[remark][:6])
-        body.guess(f"Remarks are skipped, in row {rows}{', ...' * (int(remark.sum()) > 6)}.")
+        body.note(f"Remarks are skipped, in row {rows}{', ...' * (int(remark.sum()) > 6)}.")
     return body.take(~remark)
 
 

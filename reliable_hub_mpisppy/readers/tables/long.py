@@ -2,79 +2,158 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
+from functools import cached_property
 
 import numpy as np
 
 from ...problem import InputError
-from ...problem.arrays import Flags, Floats, Ints
+from ...problem.arrays import Floats, Ints
 from .. import words
-from ..cells.grid import Grid, each
+from ..cells.grid import Grid
 from ..cells.names import all_whole, tidy
 from ..cells.numbers import is_number, numeric
-from ..context import shown
+from ..context import shown, stating
 from ..limits import MARGIN, MAX_NODES
-from .direction import Ends, first_two, paired_ends, plain_ends
-from .headed import Table, header_row, note_titles, table_under, without_remarks
-from .parts import Pairs, amounts
-from .value_column import ROLES, named_columns, value_column
+from .ends import Ends, Positions, are_plain, end_positions, first_two, named_ends
+from .headed import Table, header_row, note_titles, stated_header, table_under, without_remarks
+from .keys import Keys, by_name, by_position, other_names, placed
+from .parts import Links, Nodes, Pairs, amounts
+from .value_column import Values
 
 
 @dataclass(frozen=True, eq=False)
 class LongTable:
+    """The first of the ``ends`` name the nodes. Without any, the ``positions`` do."""
+
     table: Table
-    ends: Ends
+    ends: list[Ends]
+    positions: Positions | None = None
     headed: bool = True
 
-    def named_columns(self, kind: str) -> list[int]:
-        """The columns whose headers say that they hold this ``kind``."""
-        return named_columns(self.table, self.ends, kind)
+    @cached_property
+    def values(self) -> Values:
+        pairs = [*self.ends, *(self.positions[:2] if self.positions else ())]
+        return Values(self.table, {c for pair in pairs for c in pair})
+
+    @property
+    def _naming(self) -> tuple[int, ...]:
+        """The columns that name the nodes."""
+        if self.ends or not self.positions:
+            return self.ends[0]
+        return (*self.positions.origin, *self.positions.destination)
+
+    @cached_property
+    def _keys(self) -> Keys:
+        if self.ends:
+            return by_name(self.table.body, self.ends[0], MAX_NODES)
+        assert self.positions
+        return by_position(self.table, self.positions)
 
     def pairs(self, kind: str, choice: str | None = None) -> Pairs:
-        column = value_column(self.table, self.ends, kind, choice)
-        self.table.note_unused(*self.ends, column)
-        names, body, keys = _keyed(self.table.body, self.ends)
-        block = body.take(columns=[column])
-        if block.separator is not None:
-            block.reject(block.widths <= block.columns[0], "the row ends early, so complete it")
-        values = amounts(block, kind)[:, 0]
-        matrix = (_flows if kind == "flows" else _distances)(block, keys, values, len(names))
+        context = self.table.body.context
+        if kind == "flows" and choice is None and context.obeys("count_rows"):
+            keys, title, what = self._keys, "", "counted"
+            block, values = keys.body, np.ones(keys.body.height)
+        else:
+            column = self.values.column(kind, choice)
+            keys, title = self._keys, self.table.header[column]
+            block, values = _amounts(keys, column, kind)
+            what = f"column {shown(title) if self.headed else block.columns[0] + 1}"
+            self.table.note_unused(*self._naming, column)
+        n = len(keys.names)
+        matrix = (_flows if kind == "flows" else _distances)(block, keys.flat, values, n)
         if not self.headed and self.table.body.width == 4:
-            _check_complete(block, keys, names)
-        title = self.table.header[column]
-        layout = f"long table of {block.height:,} rows, column "
-        layout += shown(title) if self.headed else str(block.columns[0] + 1)
-        return Pairs(block.source, layout, matrix, [names], False, words.unit(title))
+            _check_complete(block, keys.flat, keys.names)
+        layout = f"long table of {block.height:,} rows, {what}"
+        return Pairs(
+            *(block.source, layout, matrix, [keys.names], False, words.unit(title)),
+            other_labels=self._other_labels(),
+            may_be_links=kind == "distances" and 2 * block.height < n * (n - 1),
+        )
+
+    def links(self, choice: str | None) -> Links:
+        """The rows as the links of a road network, whose junctions may be any number."""
+        if not self.ends:
+            raise InputError(
+                f"{self.table.body.source} needs names for --shortest-paths; add them."
+            )
+        column = self.values.column("distances", choice)
+        keys = by_name(self.table.body, self.ends[0], None)
+        block, lengths = _amounts(keys, column, "distances")
+        block.reject(np.isnan(lengths), "give the link's length, or inf if it is closed")
+        layout = f"{block.height:,} links, column {shown(title := self.table.header[column])}"
+        facts = words.unit(title), block.first_junction
+        return Links(
+            block.source, layout, keys.names, keys.nodes[0], keys.nodes[1], lengths, *facts
+        )
+
+    def places(self) -> Nodes | None:
+        """The nodes at the positions that the rows give them, if they give any."""
+        return self.positions and placed(self.table, self._keys, self.positions)
+
+    def _other_labels(self) -> list[list[str]]:
+        """Further pairs of ends may name the same nodes. One that does not is a choice."""
+        header, body = self.table.header, self.table.body
+        first = [header[c] for c in self._naming]
+        if any(map(body.context.stated.is_stated, first)):
+            return []
+        labels = [other_names(self._keys, ends) for ends in self.ends[1:]]
+        for (origin, target), names in zip(self.ends[1:], labels, strict=True):
+            if names is None:
+                other = stating(origin=header[origin], destination=header[target])
+                body.choose(
+                    f"The flows run from {shown(first[0])} to {shown(first[1])}, and not from "
+                    f"{shown(header[origin])} to {shown(header[target])}.",
+                    f"To choose, give {other}.",
+                    [text.casefold() for text in first] == ["origin", "destination"],
+                )
+                break
+        return [names for names in labels if names]
 
 
 def long_table(grid: Grid) -> LongTable | None:
     """The long table in a trimmed grid, or None if it has another layout."""
     # Where spaces separate, prose falls into cells too, but seldom into as many as the rows have.
-    most = int(np.median(grid.widths[-MARGIN:])) + 1 if grid.separator == " " else MARGIN
+    most = int(np.median(grid.widths[-MARGIN:])) + 1 if grid.separator == " " else 2 * MARGIN
+    grid, stated = stated_header(grid, "flows"), grid.context.stated
+
+    def ends_in(row: list[str]) -> list[Ends]:
+        told = [text if stated.is_stated(text) else "" for text in row]
+        for role in (words.ORIGIN, words.DESTINATION):
+            if any(map(role.fits, told)):
+                row = [t if t in told or not role.fits(t) else "" for t in row]
+        return named_ends(row)
 
     def score(row: list[str]) -> int:
         if sum(map(bool, row)) > most:
             return 0
-        return 2 if plain_ends(row) else int(paired_ends(row) is not None)
+        ends = ends_in(row)
+        return 1 + are_plain(row, ends[0]) if ends else int(end_positions(row) is not None)
 
-    top = header_row(grid, score)
-    if top is not None and (ends := plain_ends(grid.row(top)) or paired_ends(grid.row(top))):
-        return None if _is_matrix(grid, top, ends) else LongTable(table_under(grid, top), ends)
-    return _by_position(grid)
+    if (top := header_row(grid, score)) is None:
+        return _by_position(grid)
+    ends = ends_in(header := grid.row(top))
+    if ends and _is_matrix(grid, top, ends[0]):
+        return None
+    _check_one_table(grid, top, ends)
+    return LongTable(table_under(grid, top), ends, end_positions(header))
 
 
-def check_start(start: Grid) -> None:
-    """Refuse a long table whose first rows already name too many nodes."""
-    table = None
-    with suppress(InputError):  # other faults are for the reading of the whole table to tell
-        table = long_table(start.trimmed())
-    if table:
-        names = {tidy(text) for c in table.ends for text in set(table.table.body.column(c))}
-        if sum(bool(name) and not words.TOTAL.mentioned(name) for name in names) > MAX_NODES:
-            raise _too_many(start)
+def _check_one_table(grid: Grid, top: int, ends: list[Ends]) -> None:
+    """Two tables side by side have rows that do not belong together."""
+    is_apart = (np.diff(grid.columns) > 1).cumsum()
+    if len({int(is_apart[min(pair) - 1]) if min(pair) else 0 for pair in ends}) > 1:
+        raise InputError(
+            f"{grid.place(top)} heads tables side by side; give each as a range of cells."
+        )
+
+
+def _amounts(keys: Keys, column: int, kind: str) -> tuple[Grid, Floats]:
+    block = keys.body.take(columns=[column])
+    if block.separator is not None:
+        block.reject(block.widths <= block.columns[0], "the row ends early, so complete it")
+    return block, amounts(block, kind)[:, 0]
 
 
 def _is_matrix(grid: Grid, top: int, ends: Ends) -> bool:
@@ -118,67 +197,25 @@ def _by_position(grid: Grid) -> LongTable | None:
     body = body.take(columns=slice(width))
     if top and counts[top - 1] == width:
         header = grid.row(top - 1)[:width]
-        table = LongTable(Table(header, body), first_two(header))
-        if grid.separator != " " or any(map(table.named_columns, ROLES)):  # or it may be prose
-            note_titles(grid, top - 1)
-            origin, target = (shown(header[c]) for c in table.ends)
-            grid.guess(f"The origin is taken to be {origin}, and the destination {target}.")
+        ends, is_said = first_two(header)
+        table = LongTable(Table(header, body), [ends])
+        if grid.separator != " " or any(map(table.values.named, ("flows", "distances"))):
+            note_titles(grid, top - 1)  # with spaces, that line may be prose
+            origin, target = (header[c] for c in ends)
+            grid.choose(
+                f"The origin is taken to be {shown(origin)}, and the destination {shown(target)}.",
+                f"To settle it, give {stating(origin=origin, destination=target)}.",
+                is_said,
+            )
             return table
     note_titles(grid, top)
     header = ["origin", "destination", *(["value"] if width == 3 else ["flow", "distance"])]
-    say = grid.guess if width == 3 or all_whole(starts) else grid.warn
-    say(f"There is no header, so the columns are taken to be {', '.join(header)}.")
-    return LongTable(Table(header, body), (0, 1), headed=False)
-
-
-def _keyed(body: Grid, ends: Ends) -> tuple[list[str], Grid, Ints]:
-    """The names, the rows that are not totals, and each row's place in the flattened matrix."""
-    code: dict[str, int] = defaultdict(count().__next__)
-    codes = np.empty((2, body.height), np.int64)
-    step = 10 * MAX_NODES
-    for side, c in enumerate(ends):
-        for start in range(0, body.height, step):
-            texts = each(body.cells[start : start + step, c])
-            codes[side, start : start + step] = list(map(code.__getitem__, texts))
-            if len(code) > 4 * MAX_NODES:  # a name can be spelt in several ways
-                raise _too_many(body)
-    spelt = [tidy(text) for text in code]
-    blank = np.array([not name for name in spelt])[codes]
-    total = np.array([words.is_total(name) and not words.is_code(name) for name in spelt])[codes]
-    subtotal = np.array([words.TOTAL.mentioned(name) for name in spelt])[codes] & blank[::-1]
-    drop = subtotal.any(axis=0) | total.any(axis=0)
-    if drop.any():
-        say = body.guess if (drop == subtotal.any(axis=0)).all() else body.warn
-        say(f"Rows of totals are left out, from row {body.rows[drop][0] + 1} on ({drop.sum():,}).")
-        body, codes, blank = body.take(~drop), codes[:, ~drop], blank[:, ~drop]
-    if not body.height:
-        raise InputError(f"{body.source} has only totals; give a row for each pair of nodes.")
-    for side, c in enumerate(ends):
-        if _is_grouped(codes[side], blank[side]) and not blank[1 - side].any():
-            body.guess(f"An empty cell in column {body.columns[c] + 1} repeats the name above it.")
-            codes[side] = codes[side, ~blank[side]][np.cumsum(~blank[side]) - 1]
-        else:
-            body.take(columns=[c]).reject(blank[side], "give a node's name in every row")
-    names = list(dict.fromkeys(spelt[k] for k in np.flatnonzero(np.bincount(codes.ravel()))))
-    if len(names) > MAX_NODES:
-        raise _too_many(body)
-    if all_whole(names):
-        names.sort(key=int)
-    index = {name: k for k, name in enumerate(names)}
-    node = np.array([index.get(name, -1) for name in spelt])
-    return names, body, node[codes[0]] * len(names) + node[codes[1]]
-
-
-def _is_grouped(codes: Ints, blank: Flags) -> bool:
-    """Whether each name stands once, at the top of its rows, as in a pivot table."""
-    named = codes[~blank]
-    return not blank[0] and int(blank.sum()) > 1 and np.bincount(named).max() == 1
-
-
-def _too_many(body: Grid) -> InputError:
-    return InputError(
-        f"{body.source} names more nodes than the limit of {MAX_NODES:,}; merge or drop some."
+    grid.choose(
+        f"There is no header, so the columns are taken to be {', '.join(header)}.",
+        "To settle it, put one above them.",
+        width == 3 or all_whole(starts),
     )
+    return LongTable(Table(header, body), [(0, 1)], headed=False)
 
 
 def _flows(block: Grid, keys: Ints, values: Floats, n: int) -> Floats:
@@ -187,11 +224,9 @@ def _flows(block: Grid, keys: Ints, values: Floats, n: int) -> Floats:
         block.context.warn(where, f"An empty flow is taken as 0 ({empty.sum():,} in all).")
     times = np.bincount(keys, minlength=n * n)
     if repeats := int((times > 1).sum()):
-        block.guess(
-            f"Flows are added up where a pair is listed more than once ({repeats:,} pairs)."
-        )
+        block.note(f"Flows are added up where a pair is listed more than once ({repeats:,} pairs).")
     if absent := int((times == 0).sum() - (times[:: n + 1] == 0).sum()):
-        block.guess(f"A pair that is not listed has no flow ({absent:,} pairs).")
+        block.note(f"A pair that is not listed has no flow ({absent:,} pairs).")
     return np.bincount(keys, np.where(empty, 0.0, values), n * n).reshape(n, n).astype(np.float64)
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from ...problem import InputError
 from ...problem.arrays import Flags, Floats
 from ...problem.checks import suggestion
+from ...problem.names import Index
 from .. import words
 from ..cells.grid import Grid
-from ..cells.names import Index, are_counted, are_names, checked_names, tidy
+from ..cells.names import are_counted, are_names, checked_names, tidy
 from ..cells.numbers import numbers, numeric
 from ..context import listed, shown
 from ..limits import MARGIN, MAX_NODES, check_nodes
@@ -29,7 +30,8 @@ def read_matrix(grid: Grid, kind: str) -> Pairs:
     if too_large or (is_numeric := numeric(grid)).any(axis=1).sum() > 2 * grid.width + 5:
         raise InputError(
             f"{grid.source} has {grid.height:,} rows and {grid.width:,} columns, which is no "
-            "square matrix; if it is a long table, head its columns origin, destination and value."
+            "square matrix; if it is a long table, say which columns are which, as in "
+            "--columns origin=From,destination=To,flow=Pax."
         )
     grid = _without_crosses(grid)
     axes = find_axes(grid, is_numeric)
@@ -43,10 +45,12 @@ def read_matrix(grid: Grid, kind: str) -> Pairs:
     across, down = _label_texts(grid, axes, rows, columns)
     keep_rows = _not_totals(block, values, down, kind, "row")
     keep_columns = _not_totals(block, values.T, across, kind, "column")
+    if kind == "flows" and across and down:
+        _drop_sums(block, values, (down, across), (keep_rows, keep_columns))
     if not (across or down) and len(values) == len(values.T) > 2 and _sums(values).all():
         keep_rows[-1] = keep_columns[-1] = not (values[-1, -1] > 0 and _sums(values.T).all())
     if not (keep_rows.all() and keep_columns.all()):
-        grid.guess("Totals are left out.")
+        grid.note("Totals are left out.")
     rows, columns = rows[keep_rows], columns[keep_columns]
     block, values = grid.take(rows, columns), values[keep_rows][:, keep_columns]
     if not values.size:
@@ -144,9 +148,9 @@ def _extent(grid: Grid, axes: Axes, is_numeric: Flags, top: int) -> tuple[np.nda
         keep_columns |= (grid.cells[top:] == "-").any(axis=0)
     filled = grid.filled[top:][:, columns]
     if skipped := [*rows[~keep_rows]]:
-        grid.guess(f"Rows without values are skipped, from row {grid.rows[skipped[0]] + 1} on.")
+        grid.note(f"Rows without values are skipped, from row {grid.rows[skipped[0]] + 1} on.")
     if unused := [*columns[~keep_columns & filled[keep_rows].any(axis=0)]]:
-        grid.guess(f"Columns not used: {', '.join(str(grid.columns[c] + 1) for c in unused[:9])}.")
+        grid.note(f"Columns not used: {', '.join(str(grid.columns[c] + 1) for c in unused[:9])}.")
     return rows[keep_rows], columns[keep_columns]
 
 
@@ -164,6 +168,30 @@ def _sums(values: Floats) -> Flags:
         return np.isclose(values[-1], total, rtol=0.005) | np.isnan(values[-1])
 
 
+def _drop_sums(
+    block: Grid, values: Floats, labels: tuple[list[str], list[str]], keep: tuple[Flags, Flags]
+) -> None:
+    """A first or last line that sums the others is a total, whatever its label. If a row and a
+    column have that label it could be a node, so both must be sums, and of enough lines."""
+    sums: list[dict[str, int]] = [{}, {}]
+    for side, lines in enumerate((values, values.T)):
+        for k in {0, len(lines) - 1} if len(lines) > 2 else ():
+            others = lines[keep[side] & (np.arange(len(lines)) != k)]
+            has_values = keep[side][k] and (lines[k] > 0).sum() > 1 and len(others) > 1
+            if has_values and _sums(np.vstack([others, lines[k]])).all():
+                sums[side][labels[side][k]] = k
+    for side, found in enumerate(sums):
+        for label, k in found.items():
+            if Index(labels[1 - side]).find(label) is None:
+                keep[side][k] = False
+            elif label in sums[1 - side] and len(values) > 3:
+                keep[side][k] = False
+                block.choose(
+                    f"{shown(label)} is taken for the totals, as its row and its column are sums.",
+                    "To settle it, call it Total; if it is a node, move it between two others.",
+                )
+
+
 def _not_totals(block: Grid, values: Floats, labels: list[str], kind: str, what: str) -> Flags:
     """Which rows of ``values`` are not totals, by their label or, without one, by their sums."""
     keep = np.array([not words.is_total(label) for label in labels] or [True] * len(values))
@@ -174,7 +202,10 @@ def _not_totals(block: Grid, values: Floats, labels: list[str], kind: str, what:
             if is_node or (kind == "distances" and words.is_code(labels[k])):
                 keep[k] = True  # a node such as the airport ALL
             else:
-                block.warn(f"The {what} {shown(labels[k])} is left out, though it is not the sum.")
+                block.choose(
+                    f"The {what} {shown(labels[k])} is left out, though it is not the sum.",
+                    "If it is a node, give it another name.",
+                )
     unnamed = not labels[-1] if labels else len(values) == len(values.T) + 1
     if unnamed and len(values) > 2 and np.nansum(values[-1] > 0) > 1 and _sums(values).all():
         keep[-1] = False

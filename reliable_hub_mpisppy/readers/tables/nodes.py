@@ -1,56 +1,148 @@
 """The nodes table: names, positions and failure probabilities, in rows or in columns."""
 
 import re
-
-import numpy as np
+from collections.abc import Sequence
+from copy import copy
+from typing import Self
 
 from ...problem import InputError
-from ...problem.arrays import Floats
+from ...problem.names import Index
 from .. import words
 from ..cells.grid import Grid
-from ..cells.names import are_names, checked_names, tidy
-from ..cells.numbers import is_number, numbers, probabilities, small_number
-from ..context import listed, shown
+from ..cells.names import all_whole, are_names, checked_names, tidy
+from ..cells.numbers import is_number, probabilities
+from ..context import listed, shown, stating
 from ..limits import MARGIN, MAX_NODES, check_nodes
-from .headed import Table, header_row, table_under
-from .parts import Nodes
+from .headed import Table, header_row, stated_header, table_under
+from .parts import Nodes, Pairs
+from .positions import position_columns, positions_in, written
 
 _ROLES = (words.NAME, words.CODE, words.LATITUDE, words.LONGITUDE, words.FAILURE)
 
 
-def read_nodes(grid: Grid) -> Nodes:
-    """The nodes in a trimmed grid."""
-    if max(grid.height, grid.width) > MAX_NODES + MARGIN:
-        check_nodes(grid.source, max(grid.height, grid.width) - 1)
-    table, layout = _oriented(grid)
-    table = without_totals(table)
-    check_nodes(grid.source, table.body.height)
-    failure = table.one(words.FAILURE, "failure")
-    place, geographic = position_columns(table)
-    labels = _label_columns(table, {failure, *place})
-    table.note_unused(failure, *place, *labels)
-    if failure is None:
-        for text in filter(words.LIKE_FAILURE.mentioned, table.header):
-            grid.warn(
-                f"The column {shown(text)} is not used. "
-                "Call it 'failure' if it is the probability that a node is down."
-            )
-    used = [table.header[c] for c in (*labels, *place, failure) if c is not None]
-    return Nodes(
-        grid.source,
-        f"{layout}: {', '.join(text or '(no header)' for text in used)}",
-        table.body.height,
-        [checked_names(table.column(c)) for c in labels],
-        positions_in(table, place, geographic) if place else None,
-        geographic,
-        None if failure is None else probabilities(table.column(failure), table.header[failure]),
-        site_columns=[
-            text
-            for text in table.header
-            if text not in used and any(role.fits(text) for role in words.SITE_COLUMNS.values())
-        ],
-        cells=grid.cells,
-    )
+class NodeTable:
+    """A trimmed grid whose columns are known. It may be a list of far more places than are used."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._cells, self.source = grid.cells, grid.source
+        table, self._layout = _oriented(stated_header(grid, "nodes", turned_too=True))
+        self._table = table = without_totals(table)
+        self.failure = table.one(words.FAILURE, "failure")
+        self.place, self._geographic = position_columns(table)
+        self.left_out: list[str] = []
+        header, is_stated = table.header, grid.context.stated.is_stated
+        names = sorted(table.find(words.NAME), key=lambda c: "name" not in words.tokens(header[c]))
+        labels = dict.fromkeys(names + table.find(words.CODE))
+        self.stated_labels = sorted(labels, key=lambda c: not is_stated(header[c]))
+
+    @property
+    def count(self) -> int:
+        return self._table.body.height
+
+    @property
+    def is_unsound(self) -> bool:
+        """Whether it is a long list that could not be the nodes, whatever the flows are."""
+        keys = (self._texts(c) for c in self._label_columns())
+        return self.count > MAX_NODES or (self.count > MARGIN and not any(map(are_names, keys)))
+
+    def only(self, used: Sequence[str]) -> Self | None:
+        """With just the places that have these names. None if that is none or all of them."""
+        if (key := self._key(used)) is None:
+            return None
+        texts = self._texts(key)
+        index = Index(texts)
+        found = {texts[k] for k in map(index.find, used) if k is not None}
+        rows = {tuple(self._table.body.row(r)): r for r, text in enumerate(texts) if text in found}
+        if len(rows) in (0, self.count):
+            return None
+        narrowed = copy(self)
+        narrowed._table = Table(self._table.header, self._table.body.take(sorted(rows.values())))
+        narrowed.left_out = [text for text in texts if text and text not in found]
+        return narrowed
+
+    def has_all(self, flows: Pairs) -> bool:
+        lists = [Index(self._texts(c)) for c in self._label_columns()]
+        rows = (*flows.labels, *flows.other_labels)
+        return any(names.count(row) == len(flows) for names in lists for row in rows)
+
+    def read(self, used: Sequence[str], needs_positions: bool) -> Nodes:
+        """``used`` are the names that the other tables have."""
+        table, failure, place = self._table, self.failure, self.place
+        header, body = table.header, table.body
+        check_nodes(self.source, self.count)
+        labels = self._labels(used)
+        if place and not needs_positions and not (given := written(body.take(columns=place))).all():
+            body.warn(f"The positions are not used, since row {body.rows[~given][0] + 1} has none.")
+            place = ()
+        table.note_unused(failure, *place, *labels)
+        if failure is None:
+            for text in filter(words.LIKE_FAILURE.mentioned, header):
+                body.choose(
+                    f"The column {shown(text)} is not used.",
+                    f"If it is the probability that a node is down, give {stating(failure=text)}.",
+                )
+        read = [header[c] for c in (*labels, *place, failure) if c is not None]
+        is_open = place and not (
+            self._geographic or body.context.stated.is_stated(header[place[0]])
+        )
+        return Nodes(
+            self.source,
+            f"{self._layout}: {', '.join(text or '(no header)' for text in read)}",
+            self.count,
+            [checked_names(table.column(c)) for c in labels],
+            positions_in(body, place, self._geographic) if place else None,
+            self._geographic,
+            None if failure is None else probabilities(table.column(failure), header[failure]),
+            site_columns=[
+                text
+                for text in header
+                if text not in read and any(role.fits(text) for role in words.SITE_COLUMNS.values())
+            ],
+            cells=self._cells,
+            plane=stating(x=header[place[0]], y=header[place[1]]) if is_open else None,
+        )
+
+    def _texts(self, c: int) -> list[str]:
+        return [tidy(text) for text in self._table.body.column(c)]
+
+    def _label_columns(self, anywhere: bool = True) -> list[int]:
+        """Those headed as names or codes, and then others that hold words."""
+        header, stated = self._table.header, self.stated_labels
+        taken, start = {self.failure, *self.place, *stated}, self._table.body.take(slice(MAX_NODES))
+        return stated + [
+            c
+            for c in range(len(header))
+            if c not in taken
+            and not (header[c] and all(map(is_number, start.column(c))))
+            and (anywhere or not (header[c] and stated and c > stated[0]))
+        ]
+
+    def _key(self, used: Sequence[str]) -> int | None:
+        """The column that has most of these names."""
+        counts = {c: Index(self._texts(c)).count(used) for c in self._label_columns()}
+        best = max(counts, key=counts.__getitem__, default=None)
+        return best if best is not None and counts[best] else None
+
+    def _labels(self, used: Sequence[str]) -> list[int]:
+        """Two airports may share a city. A name may be repeated only if codes take its place."""
+        header, key = self._table.header, self._key(used)
+        columns = self._label_columns(anywhere=False)
+        if key is not None and not any(Index(self._texts(c)).count(used) for c in columns):
+            columns.append(key)
+        sound = [c for c in columns if are_names(self._texts(c))]
+        has_codes = key in sound or (
+            key is None and any(not all_whole(self._texts(c)) for c in sound)
+        )
+        for c in columns:
+            is_name = header[c].casefold() == "name" or header[c].startswith("name (")
+            if c not in sound and (c == key or (is_name and not has_codes)):
+                if c != key or not any(Index(self._texts(k)).count(used) for k in sound):
+                    return [c]
+            elif is_name and c not in sound:
+                self._table.body.note(
+                    "Some names are repeated or missing, so codes name the nodes."
+                )
+        return sound or columns[:1]
 
 
 def header_score(line: list[str]) -> int:
@@ -61,9 +153,11 @@ def header_score(line: list[str]) -> int:
 
 
 def _oriented(grid: Grid) -> tuple[Table, str]:
+    if grid.width > 2 and grid.height > 2 and not grid.filled[1:, 0].any():  # a title at the side
+        grid = grid.take(columns=slice(1, None)).trimmed()
     top = header_row(grid, header_score)
     by_rows = 0 if top is None else header_score(grid.row(top))
-    if grid.width > 1 and header_score(grid.column(0)) > by_rows:
+    if grid.width > 1 and header_score(grid.take(slice(MARGIN)).column(0)) > by_rows:
         turned = grid.transposed()
         # A title fills only its first cell, and so would be a field without values.
         turned = turned.take(columns=turned.filled[1:].any(axis=0))
@@ -74,78 +168,13 @@ def _oriented(grid: Grid) -> tuple[Table, str]:
         return Table(["name"], grid), "list of names"
     raise InputError(
         f"{grid.place(0)} holds {listed(grid.row(0), 4)}, which is no header of a nodes table; "
-        "put one such as name,lat,lon or name,x,y above the rows."
+        "put one such as name,lat,lon or name,x,y above the rows, or give --columns."
     )
 
 
 def without_totals(table: Table) -> Table:
-    label = next(filter(None, table.body.row(-1)))
+    label = next(filter(None, table.body.row(-1)), "")
     if table.body.height > 1 and words.is_total(label) and not words.is_code(label):
-        table.body.guess(f"The last entry, {shown(label)}, is left out.")
+        table.body.note(f"The last entry, {shown(label)}, is left out.")
         return Table(table.header, table.body.take(slice(-1)))
     return table
-
-
-def position_columns(table: Table) -> tuple[tuple[int, ...], bool]:
-    for roles, names in (
-        ((words.LATITUDE, words.LONGITUDE), ("lat", "lon")),
-        ((words.X, words.Y), ("x", "y")),
-    ):
-        found = [table.one(role, name) for role, name in zip(roles, names, strict=True)]
-        if len(columns := tuple(c for c in found if c is not None)) == 2:
-            return columns, names[0] == "lat"
-        if columns:
-            raise InputError(
-                f"{table.body.source} has the column {shown(table.header[columns[0]])} but no "
-                f"{names[found.index(None)]!r}; add it, or delete both."
-            )
-    return (), False
-
-
-def _label_columns(table: Table, taken: set[int | None]) -> list[int]:
-    """The columns that can name the nodes, with the one that is called ``name`` first."""
-    names = sorted(
-        table.find(words.NAME), key=lambda c: "name" not in words.tokens(table.header[c])
-    )
-    stated = list(dict.fromkeys(names + table.find(words.CODE)))
-    texts = [[tidy(text) for text in table.body.column(c)] for c in range(len(table.header))]
-    unstated = [
-        c
-        for c, column in enumerate(texts)
-        if c not in taken
-        and c not in stated
-        and not (table.header[c] and (all(map(is_number, column)) or (stated and c > stated[0])))
-    ]
-    # Two airports may share a city, but the column called name must be sound, as must a sole one.
-    usable = [
-        c for c in stated + unstated if are_names(texts[c]) or table.header[c].casefold() == "name"
-    ]
-    return usable or (stated + unstated)[:1]
-
-
-def positions_in(table: Table, columns: tuple[int, ...], geographic: bool) -> Floats:
-    block = table.body.take(columns=columns)
-    if not geographic:
-        values = numbers(block)
-        block.reject(~(np.abs(values) < 1e150), "give a coordinate")
-        return values
-    rows = block.cells.tolist()
-    values = np.array([[_degrees(a, "NS"), _degrees(b, "EW")] for a, b in rows], dtype=np.float64)
-    block.reject(~np.isfinite(values), "give decimal degrees, such as 52.52")
-    advice = "give a latitude from -90 to 90"
-    if (np.abs(values[:, 1]) <= 90).all():
-        advice += ", or exchange the headers if latitude and longitude are swapped"
-    block.take(columns=[0]).reject(np.abs(values[:, 0]) > 90, advice)
-    outside = (values[:, 1] < -180) | (values[:, 1] > 360)
-    block.take(columns=[1]).reject(outside, "give a longitude from -180 to 180")
-    values[values[:, 1] > 180, 1] -= 360
-    return values
-
-
-def _degrees(text: str, sides: str) -> float | None:
-    """``-33.9``, ``33.9°`` or ``33.9 S``."""
-    side = text[-1:].upper()
-    if not side or side not in sides:
-        return small_number(text.rstrip("° "))
-    value = small_number(text[:-1].rstrip("° "))
-    return None if value is None or value < 0 else -value if side == sides[1] else value

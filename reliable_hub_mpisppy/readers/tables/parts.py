@@ -1,14 +1,21 @@
 """What the layouts are read into, before they are joined into a network."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...problem import Parameters
-from ...problem.arrays import Floats
+from ...problem import InputError, Parameters
+from ...problem.arrays import Floats, Ints
 from ..cells.grid import Grid
 from ..cells.numbers import numbers
+
+if TYPE_CHECKING:
+    from .long import LongTable
+    from .nodes import NodeTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +33,26 @@ class Pairs:
     ordered: bool = True
     unit: str | None = None
     block: Grid | None = None  # the cells of ``values``, if they lie in the same order
+    other_labels: list[list[str]] = field(default_factory=list)  # if the first fit no other table
+    may_be_links: bool = False  # so few pairs are listed
+    is_complete: bool = False  # a node that it lacks is an error
 
     def __len__(self) -> int:
         return len(self.values)
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Those of a road network. ``starts`` and ``ends`` index the ``names`` of its junctions."""
+
+    source: str
+    layout: str
+    names: list[str]
+    starts: Ints
+    ends: Ints
+    lengths: Floats
+    unit: str | None = None
+    first_junction: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +69,7 @@ class Nodes:
     ordered: bool = True
     site_columns: list[str] = field(default_factory=list)  # headers that only --sites reads
     cells: Any = None  # all of the file's or the sheet's
+    plane: str | None = None  # the option that would state x and y to be no degrees
 
     def __len__(self) -> int:
         return self.count
@@ -52,11 +77,22 @@ class Nodes:
 
 @dataclass
 class Parts:
+    """What has been found so far."""
+
     flows: Pairs | None = None
-    distances: Pairs | None = None
-    nodes: Nodes | None = None
-    plane: Nodes | None = None  # coordinates that came with a benchmark file
+    distances: Pairs | Links | None = None
+    node_table: NodeTable | None = None
+    plane: Nodes | None = None  # positions that came with the flows
     parameters: Parameters = field(default_factory=Parameters)
+    rows: LongTable | None = None  # the flows' table, whose other columns may be needed
+    spare_nodes: Callable[[], Iterable[tuple[NodeTable, str]]] = tuple  # with the option for each
+    refusal: InputError | None = None  # if nothing else gives distances
+
+    @property
+    def is_located(self) -> bool:
+        """Whether distances or positions have come with the flows."""
+        beside = self.rows and (self.rows.positions or self.rows.values.named("distances"))
+        return bool(self.distances or beside)
 
 
 def amounts(block: Grid, kind: str) -> Floats:

@@ -10,12 +10,12 @@ from ...problem.arrays import Floats
 from .. import words
 from ..cells.grid import Grid
 from ..cells.names import are_names, tidy
-from ..cells.numbers import DASHES, probabilities
-from ..cells.sources import plain_table
-from ..context import Context, listed, shown
+from ..cells.numbers import probabilities
+from ..context import listed, shown
 from ..limits import MARGIN, check_nodes
-from .headed import Table, header_row, table_under
-from .nodes import header_score, position_columns, positions_in, without_totals
+from .headed import Table, header_row, stated_header, table_under
+from .nodes import header_score, without_totals
+from .positions import position_columns, positions_in, written
 from .site_columns import amounts, statuses
 
 _AMOUNTS = ("fixed_cost", "handling_cost", "capacity")
@@ -42,6 +42,9 @@ class SiteRows:
     def source(self) -> str:
         return self.table.body.source
 
+    def is_in(self, grid: Grid) -> bool:
+        return np.array_equal(grid.cells, self.cells)
+
     def names(self, c: int) -> list[str]:
         return [tidy(text) for text in self.table.body.column(c)]
 
@@ -56,9 +59,9 @@ class SiteRows:
         return ", ".join([*(header[c] or "(no header)" for c in self.labels), *read])
 
 
-def site_rows(context: Context, path: Any) -> SiteRows:
-    grid = plain_table(path, "sites", context).trimmed()
-    table = without_totals(_oriented(grid))
+def site_rows(grid: Grid) -> SiteRows:
+    """The sites in a trimmed grid."""
+    table = without_totals(_oriented(stated_header(grid, "sites", turned_too=True)))
     check_nodes(table.body.source, table.body.height)
     roles = words.SITE_COLUMNS | {"failure": words.FAILURE}
     found = {name: table.one(role, name) for name, role in roles.items()}
@@ -105,6 +108,7 @@ def _oriented(grid: Grid) -> Table:
 def _label_columns(table: Table, taken: set[int]) -> list[int]:
     """Those headed as names or codes, with ``name`` first; or else the first that is left."""
     stated = {*table.find(words.NAME), *table.find(words.CODE), *table.find(words.SITES)} - taken
+    stated = {c for c in stated if table.body.context.stated.is_stated(table.header[c])} or stated
     ranked = sorted(stated, key=lambda c: ("name" not in words.tokens(table.header[c]), c))
     left = [c for c in range(len(table.header)) if c not in taken]
     if not left:
@@ -124,24 +128,19 @@ def _warn_of_unused(table: Table, used: set[int]) -> None:
     if unused:
         body.warn(
             f"Not used: {', '.join(unused)}. The columns of a sites table are name, fixed_cost, "
-            "handling_cost, capacity, status, failure and a position."
+            "handling_cost, capacity, status, failure and a position; see --columns."
         )
 
 
-def _written(block: Grid) -> Any:
-    return np.array([any(text and text not in DASHES for text in row) for row in block.cells])
-
-
 def _failure(table: Table, c: int) -> Floats:
-    values, written = np.full(table.body.height, np.nan), _written(table.column(c))
-    if written.any():
-        values[written] = probabilities(table.column(c).take(written), table.header[c])
+    values, given = np.full(table.body.height, np.nan), written(table.column(c))
+    if given.any():
+        values[given] = probabilities(table.column(c).take(given), table.header[c])
     return values
 
 
 def _positions(table: Table, columns: tuple[int, ...], geographic: bool) -> Floats:
     values = np.full((table.body.height, 2), np.nan)
-    if (written := _written(table.body.take(columns=columns))).any():
-        placed = Table(table.header, table.body.take(written))
-        values[written] = positions_in(placed, columns, geographic)
+    if (given := written(table.body.take(columns=columns))).any():
+        values[given] = positions_in(table.body.take(given), columns, geographic)
     return values

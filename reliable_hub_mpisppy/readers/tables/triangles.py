@@ -40,7 +40,7 @@ def unpacked(block: Grid, values: Floats, labelled: bool) -> Floats:
     given = ~np.isnan(values)
     staircase = np.tri(n, dtype=bool)[::-1]
     if (given == staircase).all() and (n > 2 or not values[:, 0].any()):
-        block.guess("The rows are an upper triangle, pushed to the left.")
+        block.note("The rows are an upper triangle, pushed to the left.")
         values = np.array([np.roll(row, k) for k, row in enumerate(values)])
     elif not (is_triangle(values) or is_triangle(values.T)):
         if block.separator is not None:
@@ -50,6 +50,6 @@ def unpacked(block: Grid, values: Floats, labelled: bool) -> Floats:
                 check_short_rows(block, values)
         return values
     if not labelled and (values.diagonal() > 0).all():
-        block.guess("The triangle has no diagonal, so there is one more node than it has rows.")
+        block.note("The triangle has no diagonal, so there is one more node than it has rows.")
         return padded(values, lower=is_triangle(values))
     return values

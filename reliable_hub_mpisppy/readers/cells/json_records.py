@@ -1,0 +1,124 @@
+"""From JSON to grids: lists of records, and the few other ways in which it holds a table."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...problem import InputError
+from ..context import Context
+from ..limits import MAX_ROWS, check_rows, check_shape
+from .grid import Grid
+from .objects import object_grid
+
+_START = re.compile(r'\s*(\[\s*)?\{\s*("|\})|\s*\[\s*\[\s*"')
+_FEATURE = ("properties", "geometry")
+
+
+def is_json(text: str) -> bool:
+    """Bare arrays of numbers are left to the reader of text, which takes more spellings of them."""
+    return _START.match(text) is not None
+
+
+def json_tables(text: str, source: str) -> dict[str, Any]:
+    """The tables in a document by their keys. One that is the whole document has the key ``""``."""
+    document = _parsed(text, source)
+    if isinstance(document, dict) and isinstance(document.get("features"), list):
+        document = [_place(feature) for feature in document["features"]]
+    parts = document.items() if isinstance(document, dict) else ()
+    tables = {key: part for key, part in parts if _is_rows(part) or _is_nested(part)}
+    if tables:
+        return tables
+    if _is_rows(document) or _is_nested(document) or _is_columns(document):
+        return {"": document}
+    raise InputError(
+        f"{source} is JSON, but holds no table; give a list of records such as "
+        '[{"origin": "A", "destination": "B", "flow": 12}].'
+    )
+
+
+def json_grid(table: Any, source: str, context: Context, most_rows: int = MAX_ROWS) -> Grid:
+    """A record's place is told as the row that it is in its list."""
+    check_rows(source, len(table), most_rows)
+    first = 0
+    rows: Sequence[Sequence[Any]]
+    if _is_columns(table):
+        rows, first = [list(table), *zip(*table.values(), strict=True)], -1
+    elif isinstance(table, list) and isinstance(table[0], list):
+        rows = table
+    else:
+        rows, first = _under_header(table, source), -1
+    check_shape(source, len(rows), width := max(map(len, rows)))
+    cells = np.full((len(rows), max(width, 1)), None, dtype=object)
+    for r, row in enumerate(rows):
+        cells[r, : len(row)] = list(map(_cell, row))
+    grid = object_grid(cells, source, context, most_rows)
+    return replace(grid, rows=grid.rows + first)
+
+
+def _under_header(table: Any, source: str) -> list[list[Any]]:
+    if isinstance(table, dict):  # by origin, or by the name of a place
+        is_matrix = any(key in table for row in table.values() for key in row)
+        table = [{"from" if is_matrix else "name": key, **row} for key, row in table.items()]
+    records = [_flat(record) for record in table]
+    header = list(dict.fromkeys(key for record in records for key in record))
+    check_shape(source, len(records), len(header))
+    return [header, *([record.get(key) for key in header] for record in records)]
+
+
+def _parsed(text: str, source: str) -> Any:
+    """One document, or one on each line."""
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data":
+                raise
+        return json.loads("[" + re.sub(r"(?<=\})(?=[ \t]*\n\s*\{)", ",", text) + "]")
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{source} is JSON that breaks off at {place}; export it again.") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{source} is JSON that cannot be read; export it again.") from None
+
+
+def _place(feature: Any) -> dict[str, Any]:
+    """Of GeoJSON."""
+    parts = [feature.get(key) if isinstance(feature, dict) else None for key in _FEATURE]
+    record, shape = (dict(part) if isinstance(part, dict) else {} for part in parts)
+    if shape.get("type") == "Point" and isinstance(point := shape.get("coordinates"), list):
+        record |= zip(("lon", "lat"), point, strict=False)
+    return record
+
+
+def _is_rows(part: Any) -> bool:
+    kinds = set(map(type, part)) if isinstance(part, list) else None
+    return kinds in ({dict}, {list})
+
+
+def _is_nested(part: Any) -> bool:
+    return isinstance(part, dict) and set(map(type, part.values())) == {dict}
+
+
+def _is_columns(part: Any) -> bool:
+    is_lists = isinstance(part, dict) and set(map(type, part.values())) == {list}
+    return is_lists and len(set(map(len, part.values()))) == 1
+
+
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
+    """``{"origin": {"name": "A"}}`` has the column ``origin name``."""
+    flat: dict[str, Any] = {}
+    for key, value in record.items():
+        inner = value.items() if isinstance(value, dict) else [("", value)]
+        flat |= {f"{key} {name}".strip(): one for name, one in inner}
+    return flat
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) > 1e300:
+        return str(value)
+    text = "|".join(map(str, value)) if isinstance(value, list) else value
+    return str(text).encode(errors="replace").decode() if isinstance(text, str | dict) else text

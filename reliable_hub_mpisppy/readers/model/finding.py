@@ -1,0 +1,143 @@
+"""Find a network's tables in what is given as a whole: a folder, a workbook or one file."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from ...problem import InputError
+from ...problem.names import Index
+from ..cells.grid import Grid
+from ..cells.shelf import Shelf
+from ..context import Context, listed
+from ..tables.blocks import block_of, blocks_in, whole_or_block
+from ..tables.nodes import NodeTable
+from ..tables.pairs import read_pairs, read_whole
+from ..tables.parts import Links, Pairs, Parts
+from ..tables.site_rows import SiteRows
+
+_MOST_TRIED = 8  # tables that are opened in search of one of nodes
+
+
+def pairs_in(grid: Grid, kind: str, choice: str | None = None) -> Parts:
+    return whole_or_block(grid, kind, partial(read_pairs, kind=kind, choice=choice))
+
+
+def nodes_in(grid: Grid) -> NodeTable:
+    """Flows on the same sheet would pass for odd rows of a long list of places."""
+    shelf = blocks_in(grid) if grid.cells.size < 100_000 else None
+    if shelf and shelf.find("nodes") and any(map(shelf.find, ("flows", "distances", "costs"))):
+        grid = block_of(shelf, "nodes")
+    return NodeTable(grid.trimmed())
+
+
+def in_grid(grid: Grid, choice: str | None, wanted: list[str], sites: SiteRows | None) -> Parts:
+    """As one table if that gives all that is ``wanted``, and else as several."""
+    shelf = None
+    try:
+        with grid.context.trying():
+            parts = read_whole(grid, choice, wanted)
+            lacks = {"distances", "nodes"} <= set(wanted) and not parts.is_located
+            if not (lacks and choice is None and (shelf := blocks_in(grid))):
+                return parts
+            raise shelf.unclear("distances", [])
+    except InputError:
+        if choice is not None or not (shelf := shelf or blocks_in(grid)):
+            raise
+    return on_shelf(shelf, wanted, sites, grid.context)
+
+
+def on_shelf(shelf: Shelf, wanted: list[str], sites: SiteRows | None, context: Context) -> Parts:
+    parts = Parts()
+    if "flows" in wanted:
+        parts = _one_of(shelf, shelf.find("flows"), "flows", context)
+    if "nodes" in wanted and (titles := _node_titles(shelf, parts.flows, sites)):
+        if len(titles) > 1:
+            raise shelf.unclear("nodes", titles)
+        shelf.choose("nodes", titles, context)
+        parts.node_table = nodes_in(shelf.open(titles[0], "nodes"))
+    elif "nodes" in wanted:
+        parts.spare_nodes = partial(_unread_nodes, shelf)
+    if "distances" in wanted:
+        parts.distances = _distances(shelf, parts, "nodes" not in wanted, context)
+    if unused := [title for title in shelf.titles if title not in shelf.used]:
+        context.choose(
+            shelf.source,
+            f"Not read: {listed(unused, 12)}.",
+            "To use one, give its range with --flows, --distances or --nodes.",
+            shelf.noun != "range" or len(wanted) < 3,
+        )
+    return parts
+
+
+def _distances(
+    shelf: Shelf, parts: Parts, has_own_nodes: bool, context: Context
+) -> Pairs | Links | None:
+    titles, costs = shelf.find("distances"), shelf.find("costs")
+    titles = titles or (shelf.find("links") if context.shortest_paths else [])
+    has_positions = bool(parts.node_table and parts.node_table.place)
+    if not titles and costs and has_positions:
+        context.choose(
+            shelf.source,
+            "Distances come from the positions;",
+            f"to use {listed(costs)}, give --distances.",
+        )
+    elif titles or costs:
+        return _one_of(shelf, titles or costs, "distances", context).distances
+    elif not (has_positions or has_own_nodes or parts.is_located):
+        parts.refusal = shelf.unclear("distances", [])
+    return None
+
+
+def _unread_nodes(shelf: Shelf) -> Iterator[tuple[NodeTable, str]]:
+    """Tables that are not named for nodes but read as some, each with the option that gives it."""
+    for title in [title for title in shelf.titles if title not in shelf.used][:_MOST_TRIED]:
+        with suppress(InputError):
+            table = NodeTable(shelf.grid(title, "nodes").trimmed())
+            if table.place or len(table.stated_labels) > 1:
+                yield table, shelf.option("nodes", title)
+
+
+def _node_titles(shelf: Shelf, flows: Pairs | None, sites: SiteRows | None) -> list[str]:
+    """A table called sites may list the nodes, but not if it is the sites table and lacks some."""
+    titles = shelf.find("nodes")
+    if sites is None or flows is None:
+        return titles
+    lists = [Index(sites.names(c)) for c in sites.labels]
+    counts = [names.count(row) for names in lists for row in flows.labels]
+    if len(titles) == 1 and max(counts, default=sites.table.body.height) >= len(flows):
+        return titles
+    same = [t for t in titles if sites.is_in(shelf.grid(t, "nodes").trimmed())]
+    shelf.used.update(same)
+    return [title for title in titles if title not in same]
+
+
+def _one_of(shelf: Shelf, titles: list[str], kind: str, context: Context) -> Parts:
+    """Of several tables the first will do if the others are the same but for their unit."""
+    if not titles:
+        raise shelf.unclear(kind, [])
+    shelf.choose(kind, titles, context)
+    parts = pairs_in(shelf.open(titles[0], kind), kind)
+    for title in titles[1:]:
+        try:
+            other = pairs_in(shelf.grid(title, kind), kind)
+        except InputError:
+            raise shelf.unclear(kind, titles) from None
+        if not _proportional(getattr(parts, kind), getattr(other, kind)):
+            raise shelf.unclear(kind, titles)
+    if titles[1:]:
+        context.choose(
+            getattr(parts, kind).source,
+            f"This is taken for the {kind}, and {listed(titles[1:])} differs only in scale.",
+            f"Choose with --{kind}.",
+        )
+    return parts
+
+
+def _proportional(first: Pairs | Links, second: Pairs | Links) -> bool:
+    if isinstance(first, Links) or isinstance(second, Links) or first.labels != second.labels:
+        return False
+    with np.errstate(all="ignore"):
+        a, b = (m / m[np.isfinite(m)].sum() for m in (first.values, second.values))
+    return a.shape == b.shape and np.allclose(a, b, rtol=1e-6, atol=0, equal_nan=True)

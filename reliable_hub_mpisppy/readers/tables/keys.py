@@ -1,0 +1,158 @@
+"""The origin and the destination of each row of a long table, as numbers."""
+
+from collections import defaultdict
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problem import InputError
+from ...problem.arrays import Flags, Floats, Ints
+from .. import words
+from ..cells.grid import Grid, each
+from ..cells.names import all_whole, are_names, tidy
+from ..context import shown, stating
+from ..limits import MAX_NODES
+from .ends import Ends, Positions
+from .headed import Table
+from .parts import Nodes
+from .positions import in_degrees, positions_in
+
+
+class Keys(NamedTuple):
+    """``nodes[side, r]`` for each row of ``body``, which is without its totals."""
+
+    names: list[str]
+    body: Grid
+    nodes: Ints
+
+    @property
+    def flat(self) -> Ints:
+        """Each row's place in the flattened matrix."""
+        return np.asarray(self.nodes[0] * len(self.names) + self.nodes[1])
+
+
+def by_name(body: Grid, ends: Ends, most: int | None) -> Keys:
+    spelt, codes = _coded(body, ends, most)
+    blank = np.array([not name for name in spelt])[codes]
+    total = np.array([words.is_total(name) and not words.is_code(name) for name in spelt])[codes]
+    subtotal = np.array([words.TOTAL.mentioned(name) for name in spelt])[codes] & blank[::-1]
+    drop = subtotal.any(axis=0) | total.any(axis=0)
+    if drop.any():
+        body.choose(
+            f"Rows of totals are left out, from row {body.rows[drop][0] + 1} on ({drop.sum():,}).",
+            "If that is a node, give it another name.",
+            bool((drop == subtotal.any(axis=0)).all()),
+        )
+        body, codes, blank = body.take(~drop), codes[:, ~drop], blank[:, ~drop]
+    if not body.height:
+        raise InputError(f"{body.source} has only totals; give a row for each pair of nodes.")
+    for side, c in enumerate(ends):
+        if _is_grouped(codes[side], blank[side]) and not blank[1 - side].any():
+            body.note(f"An empty cell in column {body.columns[c] + 1} repeats the name above it.")
+            codes[side] = codes[side, ~blank[side]][np.cumsum(~blank[side]) - 1]
+        else:
+            body.take(columns=[c]).reject(blank[side], "give a node's name in every row")
+    names = list(dict.fromkeys(spelt[k] for k in np.flatnonzero(np.bincount(codes.ravel()))))
+    if most and len(names) > most:
+        raise too_many(body)
+    if all_whole(names):
+        names.sort(key=int)
+    index = {name: k for k, name in enumerate(names)}
+    return Keys(names, body, np.array([index.get(name, -1) for name in spelt])[codes])
+
+
+def other_names(keys: Keys, ends: Ends) -> list[str] | None:
+    """What these columns call the nodes, or None if they part the places otherwise."""
+    try:
+        spelt, codes = _coded(keys.body, ends, MAX_NODES)
+    except InputError:
+        return None
+    code_of = np.zeros(len(keys.names), dtype=np.int64)
+    code_of[keys.nodes] = codes
+    names = [spelt[code] for code in code_of]
+    return names if (code_of[keys.nodes] == codes).all() and are_names(names) else None
+
+
+def by_position(table: Table, columns: Positions) -> Keys:
+    """Each distinct position is a node, and is named after it."""
+    points, geographic = _points(table, table.body, columns)
+    distinct, firsts, codes = np.unique(points, axis=0, return_index=True, return_inverse=True)
+    if len(distinct) > MAX_NODES:
+        raise InputError(
+            f"{table.body.source} has {len(distinct):,} distinct positions, and the limit is "
+            f"{MAX_NODES:,} nodes; round them, or group them into zones."
+        )
+    order = np.argsort(firsts)
+    names = [_name_of(a, b, geographic) for a, b in distinct[order].tolist()]
+    return Keys(names, table.body, np.argsort(order)[codes].reshape(-1, 2).T)
+
+
+def placed(table: Table, keys: Keys, columns: Positions) -> Nodes:
+    points, geographic = _points(table, keys.body, columns)
+    nodes = keys.nodes.T.ravel()
+    positions = points[np.unique(nodes, return_index=True)[1]]
+    if (moved := np.abs(positions[nodes] - points).max(axis=1) > 1e-3).any():
+        keys.body.context.choose(
+            keys.body.place(int(moved.argmax()) // 2),
+            f"{shown(keys.names[nodes[moved.argmax()]])} has another position than in its first "
+            "row, which is the one taken.",
+            "To state the positions, give --nodes.",
+        )
+    is_told = keys.body.context.stated.is_stated(table.header[columns.origin[0]])
+    layout = "positions in the flows' rows"
+    return Nodes(
+        keys.body.source, layout, len(positions), [keys.names], positions, geographic, None, False,
+        plane=None if geographic or is_told else _stating(table, columns),
+    )  # fmt: skip
+
+
+def too_many(body: Grid) -> InputError:
+    return InputError(
+        f"{body.source} names more nodes than the limit of {MAX_NODES:,}; merge or drop some, or "
+        "give --shortest-paths if these are the links of a road network."
+    )
+
+
+def _coded(body: Grid, ends: Ends, most: int | None) -> tuple[list[str], Ints]:
+    """The spellings, and which of them each row has at each end."""
+    code: dict[str, int] = defaultdict(count().__next__)
+    codes = np.empty((2, body.height), np.int64)
+    step = 10 * MAX_NODES
+    for side, c in enumerate(ends):
+        for start in range(0, body.height, step):
+            texts = each(body.cells[start : start + step, c])
+            codes[side, start : start + step] = list(map(code.__getitem__, texts))
+            if most and len(code) > 4 * most:  # a name can be spelt in several ways
+                raise too_many(body)
+    return [tidy(text) for text in code], codes
+
+
+def _is_grouped(codes: Ints, blank: Flags) -> bool:
+    """Whether each name stands once, at the top of its rows, as in a pivot table."""
+    named = codes[~blank]
+    return not blank[0] and int(blank.sum()) > 1 and np.bincount(named).max() == 1
+
+
+def _points(table: Table, body: Grid, columns: Positions) -> tuple[Floats, bool]:
+    """Each row's origin, and then its destination."""
+    body.choose(
+        f"The origin lies at {shown(table.header[columns.origin[0]])}.",
+        f"To settle it, give {_stating(table, columns)}.",
+        columns.certain,
+    )
+    sides = [in_degrees(body, side, columns.geographic) for side in columns[:2]]
+    points = np.stack([positions_in(body, *side) for side in sides], axis=1)
+    return points.reshape(-1, 2) + 0.0, sides[0][1]
+
+
+def _stating(table: Table, columns: Positions) -> str:
+    axes = ("lat", "lon") if columns.geographic else ("x", "y")
+    roles = [f"{end}_{axis}" for end in ("origin", "destination") for axis in axes]
+    headers = [table.header[c] for c in (*columns.origin, *columns.destination)]
+    return stating(**dict(zip(roles, headers, strict=True)))
+
+
+def _name_of(a: float, b: float, geographic: bool) -> str:
+    first, second = (str(abs(v) if geographic else v).removesuffix(".0") for v in (a, b))
+    return f"{first}{'NS'[a < 0]} {second}{'EW'[b < 0]}" if geographic else f"x{first} y{second}"

@@ -1,0 +1,77 @@
+"""Columns of positions: latitude and longitude, or x and y."""
+
+import numpy as np
+
+from ...problem import InputError
+from ...problem.arrays import Flags, Floats
+from .. import words
+from ..cells.grid import Grid
+from ..cells.numbers import DASHES, numbers, small_number
+from ..context import shown
+from .headed import Table
+
+_KINDS = {("lat", "lon"): (words.LATITUDE, words.LONGITUDE), ("x", "y"): (words.X, words.Y)}
+
+
+def position_columns(table: Table) -> tuple[tuple[int, ...], bool]:
+    """Those of the latitude and the longitude, or of x and y; and whether they are the former."""
+    context, header = table.body.context, table.header
+    is_told = any(words.X.fits(text) for text in filter(context.stated.is_stated, header))
+    for names in reversed(_KINDS) if is_told else _KINDS:
+        found = [table.one(role, name) for role, name in zip(_KINDS[names], names, strict=True)]
+        if len(columns := tuple(c for c in found if c is not None)) == 2:
+            return in_degrees(table.body, columns, names[0] == "lat")
+        if columns:
+            raise InputError(
+                f"{table.body.source} has the column {shown(header[columns[0]])} but no "
+                f"{names[found.index(None)]!r}; add it, name it in --columns, or delete both."
+            )
+    return (), False
+
+
+def in_degrees(
+    grid: Grid, columns: tuple[int, ...], geographic: bool
+) -> tuple[tuple[int, ...], bool]:
+    """With ``--degrees``, y is the latitude and x the longitude."""
+    if grid.context.obeys("degrees") and not geographic:
+        return columns[::-1], True
+    return columns, geographic
+
+
+def positions_in(body: Grid, columns: tuple[int, ...], geographic: bool) -> Floats:
+    block = body.take(columns=columns)
+    if not geographic:
+        values = numbers(block)
+        block.reject(~(np.abs(values) < 1e150), "give a coordinate")
+        return values
+    try:
+        values = block.cells.astype(np.float64)
+    except ValueError:
+        rows = block.cells.tolist()
+        values = np.array([[_degrees(a, "NS"), _degrees(b, "EW")] for a, b in rows], np.float64)
+    block.reject(~np.isfinite(values), "give decimal degrees, such as 52.52")
+    advice = "give a latitude from -90 to 90"
+    if (np.abs(values[:, 1]) <= 90).all():
+        advice += ", or exchange the headers if latitude and longitude are swapped"
+    block.take(columns=[0]).reject(np.abs(values[:, 0]) > 90, advice)
+    outside = (values[:, 1] < -180) | (values[:, 1] > 360)
+    block.take(columns=[1]).reject(outside, "give a longitude from -180 to 180")
+    values[values[:, 1] > 180, 1] -= 360
+    return values
+
+
+def _degrees(text: str, sides: str) -> float | None:
+    """``-33.9``, ``33.9°`` or ``33.9 S``."""
+    side = text[-1:].upper()
+    if not side or side not in sides:
+        return small_number(text.rstrip("° "))
+    value = small_number(text[:-1].rstrip("° "))
+    return None if value is None or value < 0 else -value if side == sides[1] else value
+
+
+def written(block: Grid) -> Flags:
+    """The rows that have anything in them but a dash."""
+    filled = block.filled
+    for blank in (*DASHES, "\\N"):
+        filled &= block.cells != blank
+    return np.asarray(filled.any(axis=1))

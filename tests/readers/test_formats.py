@@ -1,0 +1,160 @@
+"""Archives, JSON, TNTP and road links."""
+
+import gzip
+import io
+import itertools
+import json
+import lzma
+import math
+import random
+import zipfile
+
+import pytest
+
+from reliable_hub_mpisppy import read_network
+from reliable_hub_mpisppy.readers.cells import archives
+from tests.readers.test_dialects import PIECES, read_in_every_role
+from tests.readers.test_exports import CASES
+from tests.readers.test_layouts import DISTANCES, FLOWS, D, W
+from tests.readers.test_meaning import ABC
+from tests.readers.test_refusals import refused
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+RECORDS = [
+    {"from": a, "to": b, "flow": W[i][j], "km": D[i][j]}
+    for i, a in enumerate("ABC")
+    for j, b in enumerate("ABC")
+]
+POINTS = [{"name": n, "x": x, "y": y} for n, x, y in zip("ABC", (0, 3, 0), (0, 0, 4), strict=True)]
+BY_ORIGIN = {a: dict(zip("ABC", row, strict=True)) for a, row in zip("ABC", W, strict=True)}
+TRIPS = "<NUMBER OF ZONES> 3\n<END OF METADATA>\n\nOrigin \t1\n 2 :  10.0;  3 : 20.0;\n"
+LINKS = [(1, 2, 1), (2, 3, 1), (1, 4, 2), (4, 3, 5), (3, 4, 1), (4, 1, 1), (2, 4, 3), (4, 2, 9)]
+NET = (
+    "<NUMBER OF ZONES> 3\n<FIRST THRU NODE> 4\n<NUMBER OF LINKS> 8\n<END OF METADATA>\n\n"
+    "~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\tb\t;\n"
+) + "".join(f"\t{a}\t{b}\t900\t{length}\t7\t0.15\t;\n" for a, b, length in LINKS)
+NODES = "Node\tX\tY\t;\n" + "".join(f"{k}\t{k}000\t0\t;\n" for k in range(1, 5))
+
+
+def zipped(**files):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+WHOLE = {
+    "records": json.dumps(RECORDS).encode(),
+    "lines": "\n".join(map(json.dumps, RECORDS)).encode(),
+    "wrapped": json.dumps({"version": 2, "data": RECORDS}).encode(),
+    "columns": json.dumps({key: [r[key] for r in RECORDS] for key in RECORDS[0]}).encode(),
+    "several": json.dumps({"nodes": POINTS, "demand": BY_ORIGIN}, indent=1).encode(),
+    "gzip": gzip.compress(json.dumps(RECORDS).encode(), mtime=0),
+    "xz": lzma.compress(json.dumps(RECORDS).encode()),
+    "zip": zipped(**{"n/flows.csv": FLOWS, "n/distances.csv": DISTANCES, "__MACOSX/flows.csv": ""}),
+    "zip of one": zipped(**{"export.json": json.dumps(RECORDS), "licence.md": ""}),
+}
+
+
+@pytest.mark.parametrize("kind", WHOLE)
+def test_a_whole_network(kind, write, caplog):
+    network = read_network(write(WHOLE[kind], "file"))
+    assert (network.flows.tolist(), network.distances.tolist(), caplog.messages) == (W, D, [])
+
+
+def test_a_member_of_a_zip_is_chosen_after_a_colon(write):
+    write(WHOLE["zip"], "a.zip")
+    assert read_network("a.zip", flows="a.zip:distances.csv").flows.tolist() == D
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b'{"hubs": 3}', "is JSON, but holds no table"),
+        (WHOLE["records"][:-30], "is JSON that breaks off at line 1"),
+        (WHOLE["records"].replace(b"40", b'"many"'), "row 6, column 3 is 'many'"),
+        (WHOLE["gzip"][:-9], "is damaged, cut off or not a compressed file"),
+        (b"<!DOCTYPE html><table>", "is a web page or XML"),
+        (gzip.compress(bytes(2**21)), "unpacked, is over the limit"),
+        (zipped(**{"flows.csv": bytes(2**21)}), "flows.csv, unpacked, is over the limit"),
+        (NET.encode(), "holds only distances|links of a network"),
+    ],
+)
+def test_a_refusal_names_the_cause(data, message, write, monkeypatch):
+    monkeypatch.setattr(archives, "MAX_FILE_BYTES", 2**20)
+    with pytest.raises(ValueError, match=message):
+        read_network(write(data))
+
+
+def test_tntp_has_one_way_links_and_no_path_through_a_zone(write):
+    for name, text in {
+        "trips": TRIPS,
+        "net": NET,
+        "node": NODES,
+        "flow": "From To Volume\n1 2 3",
+    }.items():
+        write(text, f"town/Town_{name}.tntp")
+    network = read_network("town")
+    assert network.flows.tolist() == [[0, 10, 20], [0, 0, 0], [0, 0, 0]]
+    assert network.distances.tolist() == [[0, 1, 7], [4, 0, 1], [2, 10, 0]]
+    assert network.positions[:, 0].tolist() == [1000, 2000, 3000]
+    assert read_network("town", columns="distance=free_flow_time").distances[0, 2] == 14
+    write(NET[:-20], "town/Town_net.tntp")
+    with refused("states 8 links and has 7"):
+        read_network("town")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_shortest_paths_agree_with_floyds(seed, write):
+    rng, n = random.Random(seed), 9
+    links = [(rng.randrange(n), rng.randrange(n), rng.choice([0, 1, 2, 7])) for _ in range(10)]
+    links += [(k, rng.randrange(3, n), 20) for k in range(3)]
+    d = [[0 if i == j else math.inf for j in range(n)] for i in range(n)]
+    for a, b, length in links:
+        d[a][b] = min(d[a][b], length)
+        if not any((b, a) == other[:2] for other in links):
+            d[b][a] = min(d[b][a], length)
+    for k, i, j in itertools.product(range(n), repeat=3):
+        d[i][j] = min(d[i][j], d[i][k] + d[k][j])
+    roads = "from,to,km\n" + "".join(
+        f"{'ABCDEFGHI'[a]},{'ABCDEFGHI'[b]},{km}\n" for a, b, km in links
+    )
+    network = read_network(flows=write(FLOWS), distances=write(roads, "r"), shortest_paths=True)
+    assert network.distances.tolist() == [row[:3] for row in d[:3]]
+
+
+def test_junctions_do_not_count_towards_the_limit(write):
+    chain = ["A", *range(5000), "B", "C"]
+    roads = "from,to,km\n" + "".join(f"{a},{b},1\n" for a, b in itertools.pairwise(chain))
+    files = {"flows": write(FLOWS), "distances": write(roads, "r")}
+    assert read_network(**files, shortest_paths=True).distances[0].tolist() == [0, 5001, 5002]
+    with refused("--shortest-paths"):
+        read_network(**files)
+
+
+SAMPLES = [
+    *WHOLE.values(),
+    *(text.encode() for text in (TRIPS, NET, NODES, f"Flows\n{FLOWS}\nDistances\n{DISTANCES}")),
+    *(path.read_bytes() for path in sorted(CASES.glob("[fios]*/*"))),
+    (CASES / "named-blocks/net.txt").read_bytes(),
+]
+MORE_PIECES = [
+    *PIECES,
+    *(b"{", b"}", b":", b"null", b"[[", b"Origin 7", b"<", b"~", b"\n\n", b"\\ud800"),
+]
+
+
+def damaged(seed):
+    rng = random.Random(seed)
+    data = bytearray(rng.choice(SAMPLES))
+    for _ in range(rng.randint(1, 3)):
+        at = rng.randrange(len(data) + 1)
+        data[at : at + rng.choice([0, 1, 1, 5, 30])] = rng.choice([b"", *MORE_PIECES])
+    return bytes(data)
+
+
+def test_a_damaged_file_gives_a_network_or_a_clear_error(write):
+    for seed in range(150):
+        read_in_every_role(write(damaged(seed)), ABC)
