@@ -49,6 +49,8 @@ class NodeSolver:
         self._separated: set[int] = set()  # the points at which cuts have been made
         self.master: Master
         self.nodes = self._improved_at = self._refinements = 0
+        self._step = _STEP
+        self._point: Floats | None = None  # at the root: where the last cuts were made
         self._nodes_per_round = min(
             1 + len(self._problem.network) ** 2 // _FLOWS_PER_NODE, _MOST_NODES
         )
@@ -70,6 +72,8 @@ class NodeSolver:
             "refinements": self._refinements,
             "nodes": self.nodes,
             "improved_at": self._improved_at,
+            "step": self._step,
+            "point": self._point,
             "master": self.master.state(),
         }
 
@@ -78,11 +82,13 @@ class NodeSolver:
         while self._refinements < state["refinements"] and self._refine():
             pass
         self.nodes, self._improved_at = state["nodes"], state["improved_at"]
+        self._step, self._point = state.get("step", _STEP), state.get("point")
         self._use(Master.restored(self._problem, self._relaxation, state["master"]))
 
     def new_root(self) -> None:
         """Begin with all designs, on an LP in units that suit the incumbent."""
         self._use(Master(self._problem, self._relaxation, self._swaps.value))
+        self._step, self._point = _STEP, None
         forced = np.isin(self.master.live, self._problem.forced)
         root = Node(self._relaxation.floor, forced, np.ones_like(forced), self._stage.counts)
         self.frontier.reset([root])
@@ -121,23 +127,23 @@ class NodeSolver:
 
         The LP's solutions jump about, so cuts are made on the way to them from the last such point.
         """
-        master, step = self.master, _STEP
-        point, before = master.z, self._relaxation.floor
+        master, before = self.master, self._relaxation.floor
+        self._point = master.z if self._point is None else self._point
         while self._relax(node):
             if self.is_out_of_scale:
                 self.frontier.replace([node])
                 return False
             if node.upper.sum() <= 0.8 * len(node.upper):
                 master.discard(node.upper)
-                point = point[node.upper]
+                self._point = self._point[node.upper]
                 node.lower, node.upper = node.lower[node.upper], node.upper[node.upper]
-            point = _towards(point, master.z, step)
-            violation, gap = self._cut(point), self.cutoff - node.bound
+            self._point = _towards(self._point, master.z, step := self._step)
+            violation, gap = self._cut(self._point), self.cutoff - node.bound
             slow, before = node.bound - before < _ROOT_RISE * gap and violation < gap, node.bound
             if (slow or violation <= _ROOT_PROGRESS * step * gap) and not self._refine():
                 if slow or step == 1:
                     return True
-                step = 1.0
+                self._step = 1.0
         return False
 
     def _relax(self, node: Node) -> bool:

@@ -10,6 +10,11 @@ from ...runtime.launcher import WrongLauncher
 from ...runtime.processors import Processors
 from .. import upstream
 
+_NO_WINDOWS = (
+    "This MPI could not open the windows through which a hub and its spokes talk. Between hosts "
+    "without RDMA, give Open MPI 4: --mca osc pt2pt -x MPI4PY_RC_THREAD_LEVEL=serialized."
+)
+
 
 def end_cleanly() -> None:
     """From now on an uncaught error ends the whole job, with status 2 if it is bad input."""
@@ -22,6 +27,8 @@ def _end(_kind: type[BaseException], error: BaseException, _trace: TracebackType
         status = refuse_launcher(error)
     elif isinstance(error, InputError):
         status = fail(processors, f"error: {error}", 2)
+    elif "MPI_ERR_WIN" in str(error):
+        status = fail(processors, f"error: {_NO_WINDOWS}", 2)
     else:
         status = fail(processors, "".join(traceback.format_exception(error)).rstrip(), 1)
     from mpi4py import MPI
