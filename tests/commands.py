@@ -1,6 +1,7 @@
 """Run the product as its users do."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,7 @@ SEARCH_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get(
 def python(*args, ranks=None, cwd=None, timeout=120, launcher="mpiexec"):
     """Run Python with these arguments, under mpiexec if ``ranks`` is given."""
     start = [shutil.which(launcher, path=SEARCH_PATH), "-n", str(ranks)] if ranks else []
-    return subprocess.run(
+    done = subprocess.run(
         [*start, sys.executable, *map(str, args)],
         capture_output=True,
         stdin=subprocess.DEVNULL,
@@ -22,6 +23,9 @@ def python(*args, ranks=None, cwd=None, timeout=120, launcher="mpiexec"):
         timeout=timeout,
         env=dict(os.environ),  # not the C environment, to which a started MPI may have added
     )
+    if ranks:  # Open MPI adds notices of its own, between lines of dashes
+        done.stderr = re.sub(r"(?ms)^-{70,}$.*?^-{70,}\n", "", done.stderr)
+    return done
 
 
 def reliable_hub(*args, **how):

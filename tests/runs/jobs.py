@@ -65,9 +65,9 @@ class Job:
             with suppress(ProcessLookupError):
                 os.kill(pid, number)
 
-    def result(self):
+    def result(self, any_status=False):
         out, err = self.process.communicate(timeout=60)
-        assert self.process.returncode == 0, err
+        assert out and (any_status or self.process.returncode == 0), err
         return json.loads(out)
 
 

@@ -44,7 +44,7 @@ def test_sigterm_ends_the_job_with_its_result(kind, ranks, target, tmp_path):
         if target == "twice":
             time.sleep(0.01)
             job.send(signal.SIGTERM)
-        result = job.result()
+        result = job.result(any_status=target == "launcher")
     assert result["status"] == "interrupted"
     assert len(result["hubs"]) == LONG[kind][1]
     assert (result["saa"]["lower"] if kind == "saa" else result["lower_bound"]) > 0
