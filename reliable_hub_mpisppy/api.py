@@ -97,6 +97,7 @@ def solve(
     threads: int | None = None,
     start: Hubs | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    alternatives: int | None = None,
     progress: Callback | None = None,
     evpi: bool = False,
     extra_time: float | None = None,
@@ -172,6 +173,7 @@ def sweep(
     failure: Iterable[float] | float | None = None,
     alpha: Iterable[float] | float | None = None,
     cvar_weight: Iterable[float] | float | None = None,
+    max_moves: Iterable[int] | int | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Callback | None = None,
     **options: Any,
@@ -183,7 +185,7 @@ def sweep(
     not solved again. The ``options`` are the keywords of ``compare``, and ``method``.
     """
     lists = {key: _values(key, given) for key, given in locals().items() if key in SWEPT}
-    known = dict.fromkeys({key.name for key in fields(Settings)} - {"checkpoint"})
+    known = dict.fromkeys({key.name for key in fields(Settings)} - {"checkpoint", "alternatives"})
     for name in options.keys() - known:
         raise InputError(
             f"sweep has no option {name!r}.{suggestion(name, [*known, *SWEPT, 'out'])}"

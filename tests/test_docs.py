@@ -52,7 +52,9 @@ def test_every_option_is_explained():
 
 
 def test_the_readme_shows_real_output():
-    shown = re.search(r"^```text\n(Hubs .*?)^```$", PAGES[0].read_text("utf-8"), re.M | re.S)[1]
-    result = solve(Problem(read_network("demo"), hubs=3))
+    shown = re.search(r"^```text\n(Saving .*?)^```$", PAGES[0].read_text("utf-8"), re.M | re.S)[1]
+    result = solve(
+        Problem(read_network("demo"), hubs=3, present="Berlin,Milan,Paris", currency="EUR")
+    )
     effort = re.compile(r", [\d,]+ iterations, .*")
     assert effort.sub("", str(result)).strip() == effort.sub("", shown).strip()

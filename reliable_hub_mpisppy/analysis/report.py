@@ -18,6 +18,7 @@ from ..problem.sites.demands import broken_by
 from ..runtime import interrupts
 from ..runtime.monitor import Limits, SolveMonitor
 from ..runtime.processors import Processors
+from .beside import Best, Closure, Present, best, closures, present
 from .capacity_value import capacity_values
 from .cost_parts import CostParts, expected_parts, has_parts, outage_parts
 from .damage import Damage, among_hubs, named_damage
@@ -26,9 +27,9 @@ from .incidents import Incident, incidents
 from .no_failures import NoFailures, solve_without_failures
 from .outages import Outages, outages
 from .overloads import Overloads, overloads
-from .present import Present, present
 from .routing import Routing
 from .scope import is_rough, time_left
+from .setbacks import Setback, costliest_outage
 from .vss import Vss, vss
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 
 JSON_ROUTES = 10_000
 _SHORTEST_ALLOWANCE = 2.0  # seconds
+_FOR_THE_BEST = 10.0  # seconds, unless the extra time is given
 _GRACE = 0.025  # of a time limit that the solve has used up
 
 
@@ -101,6 +103,30 @@ class Report(Solution):
     def present(self) -> Present | None:
         """Today's hubs beside these, if the problem names them."""
         return present(self, None if self.down is None else self.routing.damage, self._processors)
+
+    @cached_property
+    def best(self) -> Best | None:
+        """After ``evaluate``: the best design of that size, as far as the extra time allows."""
+        seconds = self._time_to_compare
+        return best(self, seconds, self._processors) if seconds else None
+
+    @cached_property
+    def closures(self) -> list[Closure]:
+        """After ``evaluate``: what closing each hub for good would cost."""
+        monitor = SolveMonitor(Limits(time_limit=self._time_to_compare))
+        return closures(self, monitor, self._processors) if self._time_to_compare else []
+
+    @property
+    def _time_to_compare(self) -> float:
+        if self.status != "evaluated" or self.down is not None:
+            return 0.0
+        given = self.settings.get("extra_time")
+        return _FOR_THE_BEST if given is None else float(given)
+
+    @cached_property
+    def costliest_outage(self) -> Setback | None:
+        """Of one hub, region or link. None if the result is that of one outage."""
+        return costliest_outage(self.problem, self.routing) if self.down is None else None
 
     @cached_property
     def breaks_limits(self) -> bool:
@@ -170,8 +196,11 @@ class Report(Solution):
             "vss": self.vss and asdict(self.vss),
             "evpi": evpi and asdict(evpi),
         }
-        optional = {key: getattr(self, key) for key in ("cost_parts", "present", "overloads")}
+        keys = ("cost_parts", "present", "best", "costliest_outage", "overloads")
+        optional = {key: getattr(self, key) for key in keys}
         extras |= {key: asdict(part) for key, part in optional.items() if part}
+        if self.closures:
+            extras["closures"] = [asdict(closure) for closure in self.closures]
         if self.down is not None:
             routes = [route._asdict() for route in self.routing.routes(JSON_ROUTES)]
             omitted = max(int((self.problem.network.flows > 0).sum()) - JSON_ROUTES, 0)

@@ -97,8 +97,9 @@ def _run_with(
 ) -> None:
     if idle := config.for_driver_alone:
         _log.info("%s: only mpi-sppy's driver uses %s.", config.path, ", ".join(idle))
-    if "checkpoint" in config.own and "checkpoint" not in given:
-        _log.warning("warning: %s: only solve uses checkpoint.", config.places["checkpoint"])
+    for name in ("checkpoint", "alternatives"):
+        if name in config.own and name not in given:
+            _log.warning("warning: %s: only solve uses %s.", config.places[name], name)
     try:
         command.run(given, processors)
     except InputError as error:

@@ -103,5 +103,5 @@ COMMAND = Command(
         ),
         Option("out", "DIR", str, "write the table and a figure of the bounds over time there"),
     ],
-    without=["method", "checkpoint"],
+    without=["method", "checkpoint", "alternatives"],
 )

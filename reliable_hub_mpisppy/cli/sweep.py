@@ -86,9 +86,10 @@ COMMAND = Command(
         _listed("failure", "the failure probabilities"),
         _listed("alpha", "the cost factors between hubs"),
         _listed("cvar_weight", "the weights of CVaR"),
+        _listed("max_moves", "how many of today's hubs may close"),
         _unlisted("link_failure"),
         _unlisted("cvar_alpha"),
         Option("out", "DIR", str, "write the table and its figures there, and keep its rows"),
     ],
-    without=["checkpoint"],
+    without=["checkpoint", "alternatives"],
 )

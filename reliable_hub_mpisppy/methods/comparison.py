@@ -37,7 +37,7 @@ class Failure:
 
     hubs = objective = lower_bound = gap = iterations = seconds = None
     expected_cost = cvar = unserved_share = cost_all_up = saa = vss = evpi = None
-    fixed_cost = direct_share = present = None
+    fixed_cost = direct_share = present = alternatives = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document: a result's main keys, all null, and the ``error``."""

@@ -20,7 +20,7 @@ class Entry:
 
 
 DRAWING = frozenset({"num_scens", "seed", "sampling"})
-_ANY = frozenset({"method", "threads", "rel_gap", "abs_gap", "time_limit", "start"})
+_ANY = frozenset({"method", "threads", "rel_gap", "abs_gap", "time_limit", "start", "alternatives"})
 _ITERATING = _ANY | {"max_iterations"}
 _TUNED = _ITERATING | DRAWING | {"cuts", "master", "checkpoint"}
 _STOCK = _ITERATING | DRAWING | {"solver_name"}

@@ -18,6 +18,7 @@ _WHOLE_RANGES = {
     "replications": (2, 10**6),
     "evaluation_scens": (2, 10**7),
     "threads": (1, 1024),
+    "alternatives": (0, 100),
     "max_iterations": (1, math.inf),
     "seed": (0, math.inf),
 }
@@ -46,6 +47,7 @@ class Settings:
     threads: int | None = None
     start: tuple[str, ...] | None = None  # by name
     checkpoint: str | None = None
+    alternatives: int | None = None
 
     def __post_init__(self) -> None:
         choice("--method", self.method, ["auto", *METHODS])

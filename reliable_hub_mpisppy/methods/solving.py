@@ -7,7 +7,7 @@ from typing import Any
 
 from ..problem import Design, Problem, Solution, WorstCase
 from ..problem.sites.hub_count import count_text
-from ..problem.solution import relative_gap
+from ..problem.solution import Alternative, relative_gap
 from ..runtime import interrupts
 from ..runtime.monitor import Listener, SolveMonitor
 from ..runtime.pool import WorkerPool
@@ -15,6 +15,7 @@ from ..runtime.processors import Processors
 from ..search.costing.exact import Assessment, ExactCosting
 from ..search.costing.recourse import recourse_of
 from ..search.outcome import Outcome
+from .alternatives import FIRST_SHARE, next_best
 from .outsets import with_allowed_start
 from .registry import METHODS
 from .settings import Settings, with_method
@@ -40,7 +41,14 @@ def solve(
     with interrupts.caught():
         monitor = SolveMonitor(settings.limits, listener if processors.leader else None)
         settings = with_allowed_start(problem, settings, monitor, processors)
+        limits = monitor.limits
+        if settings.alternatives and limits.time_limit:
+            monitor.limits = replace(limits, time_limit=FIRST_SHARE * limits.time_limit)
         outcome: Outcome = method.run(problem, settings, monitor, processors)
+        monitor.limits, others = limits, list[Outcome]()
+        if settings.alternatives and not outcome.is_estimate:
+            others = next_best(problem, settings, outcome.design, monitor, processors)
+            outcome, others = _ranked(outcome, others, settings)
         monitor.report(None if outcome.is_estimate else outcome.objective, outcome.bound)
         seconds = monitor.seconds
         pool = WorkerPool(processors)
@@ -52,7 +60,34 @@ def solve(
     outcome = replace(outcome, bound=None if outcome.bound is None else bound)
     used = asdict(settings) | {"start": settings.start and list(settings.start)}
     solution = _solution(problem, settings.method, outcome, assessment, seconds, used)
-    return replace(solution, history=history)
+    alternatives = _alternatives(problem, outcome, others) if settings.alternatives else None
+    return replace(solution, history=history, alternatives=alternatives)
+
+
+def _ranked(
+    first: Outcome, others: list[Outcome], settings: Settings
+) -> tuple[Outcome, list[Outcome]]:
+    """A search that was cut short takes a better design that came up later. SAA's estimates, and
+    the runs of mpi-sppy's own methods, are of their own design.
+
+    The others keep their statuses in the order found, as each proof rests on those before it.
+    """
+    ranked = sorted(others, key=lambda one: one.objective)
+    if settings.method in ("exact", "lshaped") and ranked and ranked[0].objective < first.objective:
+        best, ranked = ranked[0], sorted([first, *ranked[1:]], key=lambda one: one.objective)
+        first = replace(first, design=best.design, objective=best.objective, terms=best.terms)
+    return first, [replace(one, status=was.status) for one, was in zip(ranked, others, strict=True)]
+
+
+def _alternatives(problem: Problem, best: Outcome, others: list[Outcome]) -> list[Alternative]:
+    found, is_proven = [], best.status == "optimal"
+    for one in others:
+        is_proven &= one.status == "optimal"
+        extra = float(one.objective - best.objective)
+        found.append(
+            Alternative(problem.network.named(one.design), float(one.objective), extra, is_proven)
+        )
+    return found
 
 
 def evaluate(problem: Problem, design: Design, processors: Processors | None = None) -> Solution:

@@ -159,6 +159,7 @@ GROUPS: dict[str, list[Option]] = {
     ],
     "runs": [
         Option("start", "A,B", str, "a first design, or a result.json with one"),
+        Option("alternatives", "K", _integer, "also find the K next-best designs"),
         Option("checkpoint", "FILE", str, "save the search there, and go on from it if it exists"),
     ],
     "report": [

@@ -40,7 +40,7 @@ class Problem:
 
     ``hubs`` is a number, a range such as ``(2, 8)``, or ``"any"``. A value that is left out comes
     from the network's file, or else is the default. That of ``hubs`` is ``"any"`` where there are
-    fixed costs, and else the number of nodes in ``open``.
+    fixed costs, and else the number of nodes in ``present`` or ``open``.
 
     Only ``sites`` can be hubs, and by default every node is one. ``fixed_cost``, ``handling_cost``
     and ``capacity`` hold at every site, over the table's. ``open`` and ``closed`` name sites that
@@ -155,7 +155,7 @@ class Problem:
 
     def _default_count(self) -> HubCount | None:
         by_costs: HubCount | None = "any" if self.has_fixed_costs else None
-        return self.network.parameters.hubs or by_costs or len(self.open) or None
+        return self.network.parameters.hubs or by_costs or len(self.present or self.open) or None
 
     def _check(self) -> None:
         """All but whether the limits leave a design, which ``evaluate`` does not ask."""

@@ -46,6 +46,20 @@ class SaaEstimates:
         return vars(self)[key]
 
 
+@dataclass(frozen=True)
+class Alternative:
+    """Other hubs, whose ``objective`` is ``extra_cost`` more. If it is ``proven``, only the result
+    and the alternatives before this one can be better."""
+
+    hubs: list[str]
+    objective: float
+    extra_cost: float
+    proven: bool
+
+    def __getitem__(self, key: str) -> Any:
+        return vars(self)[key]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solution:
     """The keys of the JSON result, as attributes. docs/results.md defines each."""
@@ -66,6 +80,7 @@ class Solution:
     iterations: int
     seconds: float
     saa: SaaEstimates | None
+    alternatives: list[Alternative] | None = None
     settings: dict[str, Any]
     history: list[Point] = field(repr=False)
     problem: Problem = field(repr=False)
@@ -78,7 +93,9 @@ class Solution:
     @classmethod
     def from_dict(cls, document: dict[str, Any], problem: Problem) -> Self:
         """Undo ``to_dict``."""
-        names = [key.name for key in fields(Solution) if key.name != "problem"]
+        names = [
+            key.name for key in fields(Solution) if key.name not in ("problem", "alternatives")
+        ]
         values = {name: document[name] for name in names}
         values["saa"] = values["saa"] and SaaEstimates(**values["saa"])
         values["history"] = [Point(**point) for point in values["history"]]
@@ -90,6 +107,10 @@ class Solution:
         document = {key.name: getattr(self, key.name) for key in fields(Solution)}
         del document["problem"]
         document["saa"] = self.saa and asdict(self.saa)
+        if self.alternatives is None:
+            del document["alternatives"]
+        else:
+            document["alternatives"] = [asdict(one) for one in self.alternatives]
         document["history"] = [point._asdict() for point in self.history]
         return {"format_version": FORMAT_VERSION, **document}
 

@@ -6,6 +6,7 @@ import json
 import logging
 import os
 import re
+import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import count
@@ -18,14 +19,17 @@ from .text import printable
 # Our figures and GeoJSON name their maker near the start, and our results their format.
 MAKER = "reliable-hub"
 _SIGNATURE = re.compile(
-    rf'Software\x00{MAKER}|"generator": "{MAKER}"|"format_version": \d+,\s+"status"'.encode()
+    rf'Software\x00{MAKER}|"generator": "{MAKER}"|"format_version": \d+,\s+"status"|'
+    rf'<meta name="generator" content="{MAKER}">'.encode()
 )
 
 # The last columns of routes.csv and sweep.csv, which only some runs have.
-_OPTIONAL_COLUMNS = re.compile(rb"(,mode|,hub_count|,fixed_cost|,direct_share)+$")
+_OPTIONAL_COLUMNS = re.compile(
+    rb"(,mode|,hub_count|,fixed_cost|,direct_share|,max_moves|,saves|,worst_cost|,worst_down)+$"
+)
 
 RESULT_FILES = (
-    *("result.json", "routes.csv", "outages.csv", "network.geojson"),
+    *("report.html", "report.xlsx", "result.json", "routes.csv", "outages.csv", "network.geojson"),
     *("map.png", "costs.png", "bounds.png", "saa.png"),
 )
 EARLIER_ROWS = "sweep.earlier.json"
@@ -89,9 +93,20 @@ def _is_output(path: Path, successor: bytes = b"") -> bool:
         return False
     with path.open("rb") as file:
         start = file.read(512)
+    if path.suffix == ".xlsx":
+        return _is_our_workbook(path)
     if path.suffix == ".csv":
         return bool(successor) and _header(start) == _header(successor[:512])
     return _SIGNATURE.search(start) is not None
+
+
+def _is_our_workbook(path: Path) -> bool:
+    """One that the user has saved since is theirs."""
+    try:
+        with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as facts:
+            return f"<cp:lastModifiedBy>{MAKER}<".encode() in facts.read(4096)
+    except Exception:  # zipfile has many kinds for a file that is none of its own
+        return False
 
 
 def _header(table: bytes) -> bytes:

@@ -10,6 +10,7 @@ from ..analysis.outages import Outage
 from ..analysis.report import Report
 from .files import RESULT_FILES, OutputFolder, csv_text, json_text
 from .geojson import geojson_text
+from .maps.atlas import Atlas
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,14 +18,14 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 
-def figures(report: Report) -> dict[str, Figure]:
+def figures(report: Report, atlas: Atlas | None = None) -> dict[str, Figure]:
     """The figures that suit this result, by name."""
     from .charts.bounds import bounds_figure
     from .charts.costs import costs_figure
     from .charts.maps import map_figure
     from .charts.replications import replications_figure
 
-    drawn = {"map": map_figure(report)}
+    drawn = {"map": map_figure(atlas or Atlas(report))}
     if report.down is None:
         drawn["costs"] = costs_figure(report)
     if report.saa is not None:
@@ -47,8 +48,12 @@ def write_all(report: Report, folder: OutputFolder) -> list[Path]:
         if report.status == "interrupted":  # SIGKILL may come before the figures are drawn
             _replace_all(contents, folder)
         from .charts.style import png
+        from .documents.page import page
+        from .documents.workbook import workbook
 
-        contents |= {f"{name}.png": png(art) for name, art in figures(report).items()}
+        atlas = Atlas(report)
+        contents = {"report.html": page(atlas), "report.xlsx": workbook(atlas), **contents}
+        contents |= {f"{name}.png": png(art) for name, art in figures(report, atlas).items()}
     finally:  # Ctrl-C during the drawing must not lose the result
         written = _replace_all(contents, folder)
     return written

@@ -7,9 +7,10 @@ from ..analysis.report import Report
 from ..analysis.scope import is_rough, on_sample, true_objective
 from ..problem import Objective, SaaEstimates, Solution
 from ..problem.arrays import Floats
+from .decision import to_best, to_present
 from .summary_capacities import capacities_table, overloads_table
-from .summary_sites import Rows, asked, beside_present, parts_table, tariff_terms
-from .summary_tables import hubs_table, incidents_table, rerouted_table
+from .summary_sites import Rows, asked, change_rows, parts_table, tariff_terms
+from .summary_tables import alternatives_table, hubs_table, incidents_table, rerouted_table
 from .text import amount, counted, duration, money, names, percent, rise, table
 
 _LABEL_WIDTH = 18
@@ -35,10 +36,13 @@ def summary(solution: Solution) -> str:
             _labelled(_costs(report)),
             _labelled(_estimates(report, report.saa)) if report.saa else "",
         ]
-        last = [incidents_table(report), _labelled(_values(report))]
-    middle = [parts_table(report, _LABEL_WIDTH), _labelled(beside_present(report))]
+        last = [incidents_table(report), alternatives_table(report), _labelled(_values(report))]
+    middle = [
+        parts_table(report, _LABEL_WIDTH),
+    ]
     hubs = [hubs_table(report), capacities_table(report), overloads_table(report)]
-    blocks = [_labelled(_heading(report)), *costs, *middle, *hubs, *last]
+    lead = _labelled(change_rows(report, to_present(report)))
+    blocks = [lead, _labelled(_heading(report)), *costs, *middle, *hubs, *last]
     return "\n\n".join(filter(None, blocks))
 
 
@@ -143,7 +147,9 @@ def _estimates(report: Report, saa: SaaEstimates) -> Rows:
 
 def _values(report: Report) -> Rows:
     currency = report.problem.currency
-    if vss := report.vss:
+    if report.status == "evaluated":
+        yield from change_rows(report, to_best(report))
+    elif vss := report.vss:
         measure = "expected cost" if report.problem.minimises_mean else "objective"
         unproven = "" if vss.status == "optimal" else " (the best found in the time allowed)"
         if vss.hubs == report.hubs:
@@ -160,8 +166,6 @@ def _values(report: Report) -> Rows:
         saved = _bracket(vss.low, vss.high, vss.objective - report.fixed_cost, currency)
         reason = "against those hubs" if unproven else "by planning for failures"
         yield "VSS", f"{saved} saved {reason}{_confidence(vss.confidence)}"
-    elif report.breaks_limits and not report.problem.hazards.harmless:
-        yield "VSS", "not computed: these hubs do not meet the limits"
     elif true_objective(report) is None:
         yield "VSS", "not computed: it needs the exact objective"
     if report.settings.get("evpi"):

@@ -9,6 +9,7 @@ from ..analysis.report import Report
 from ..problem import Problem
 from ..problem.sites.demands import broken_by
 from ..problem.sites.hub_count import count_text
+from .decision import Change, measure, setback_text
 from .text import amount, counted, decimals, money, names, percent, table
 
 Rows = Iterator[tuple[str, str]]
@@ -89,23 +90,29 @@ def parts_table(report: Report, label_width: int) -> str:
     return table(rows, "<>>")
 
 
-def beside_present(report: Report) -> Rows:
-    """What today's hubs cost, and what changes."""
-    if (today := report.present) is None:
+def change_rows(report: Report, change: Change | None) -> Rows:
+    """What the change saves, which hubs it takes, and what becomes of the costliest outage."""
+    if change is None:
         return
-    if not (today.opened or today.closed):
+    currency, what = report.problem.currency, measure(report)
+    today, proposal, best = change.today, change.proposal, report.best
+    if change.is_to_best and best:
+        proof = "proven" if best.status == "optimal" else "the best found in the time allowed"
+        hubs = "these hubs" if change.is_none else names(best.hubs)
+        yield f"Best {counted(len(best.hubs), 'hub')}", f"{hubs} ({proof})"
+    elif change.is_none and report.status != "evaluated":
         yield "Today's hubs", "the same hubs"
+    if change.is_none:
         return
-    problem, line = report.problem, names(today.hubs)
-    if today.objective is not None:
-        plain = problem.minimises_mean
-        measure = "cost" if report.down is not None else "expected cost" if plain else "objective"
-        line += f"; {measure} {money(today.objective, problem.currency)}"
-    yield "Today's hubs", line
-    moves = (("open", today.opened), ("close", today.closed))
-    line = " and ".join(f"{verb} {names(hubs)}" for verb, hubs in moves if hubs)
-    if today.saving is not None:
-        share = f" ({percent(abs(today.saving) / today.objective)})" if today.objective else ""
-        change = money(abs(today.saving), problem.currency, digits=4) + share
-        line += f": saves {change}" if today.saving >= 0 else f": costs {change} more"
-    yield "The change", line
+    if change.saving is not None:
+        before, after = money(today.objective, currency), money(proposal.objective, currency)
+        ends = f"{what} from {before} to {after}"
+        yield "Saving" if change.saving >= 0 else "Extra cost", f"{change.size(currency)}: {ends}"
+    for label, moved in (("Open", change.opened), ("Close", change.closed)):
+        if moved:
+            yield label, names(moved)
+    if today.outage and proposal.outage:
+        yield "Costliest outage", f"from {setback_text(today.outage, currency)}"
+        yield "", f"to   {setback_text(proposal.outage, currency)}"
+    if not change.is_to_best:
+        yield "Today's hubs", names(today.hubs)

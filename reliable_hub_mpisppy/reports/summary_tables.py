@@ -35,7 +35,21 @@ def hubs_table(report: Report) -> str:
         cells = [amount(cost, max(costs)) for cost in costs]
         for row, cell in zip(rows, [in_currency("Fixed", problem.currency), *cells], strict=True):
             row.insert(1, cell)
+    if report.closures:
+        rows[0].append(in_currency("Closing it adds", problem.currency))
+        for row, closure in zip(rows[1:], report.closures, strict=True):
+            row.append(amount(closure.extra_cost, base))
     return table(rows, "<".ljust(len(rows[0]), ">"))
+
+
+def alternatives_table(report: Report) -> str:
+    """The next-best designs; nothing if none were found."""
+    like, heading = report.objective, in_currency("Costs more", report.problem.currency)
+    rows = [["Next-best hubs", heading, "", ""]]
+    for one in report.alternatives or []:
+        extra = amount(one.extra_cost, like), rise(one.extra_cost, like) * (one.extra_cost >= 0)
+        rows.append([names(one.hubs), *extra, "" if one.proven else "not proven"])
+    return table(rows, "<>><") if report.alternatives else ""
 
 
 def incidents_table(report: Report) -> str:

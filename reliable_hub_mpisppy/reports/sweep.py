@@ -10,7 +10,9 @@ from .text import amount, duration, in_currency, money, names, percent, table
 
 # The settings that can be swept, as they are called in tables and figures.
 SWEPT = {"hubs": "hubs", "failure": "failure", "alpha": "alpha", "cvar_weight": "CVaR weight"}
-_MONEY = ("objective", "expected cost", "CVaR", "worst case", "fixed cost", "gap limit")
+_IN_EVERY_CSV = tuple(SWEPT)
+SWEPT["max_moves"] = "moves"
+_MONEY = ("objective", "expected cost", "CVaR", "worst case", "fixed cost", "gap limit", "saves")
 _FIGURES = ("objective", "lower_bound", "gap", "expected_cost", "cvar", "unserved_share", "seconds")
 
 
@@ -42,6 +44,8 @@ def sweep_table(rows: Sequence[Solution]) -> str:
     if any(not r.problem.minimises_mean or on_sample(r) for r in rows):
         columns["objective"] = [amount(row.objective, largest) for row in rows]
     columns["expected cost"] = [amount(row.expected_cost, largest) for row in rows]
+    if "max_moves" in varied(rows):
+        columns["saves"] = [amount(saving, largest) for saving in _savings(rows)]
     if any(row.cvar is not None for row in rows):
         columns["CVaR"] = [amount(row.cvar, largest) for row in rows]
     if problem.objective.hubs_lost:
@@ -62,6 +66,16 @@ def sweep_table(rows: Sequence[Solution]) -> str:
     header = [in_currency(key, problem.currency) if key in _MONEY else key for key in columns]
     lines = table([header, *zip(*columns.values(), strict=True)], align)
     return "\n\n".join(filter(None, [lines, table(([text] for text in _verdicts(rows)), "<")]))
+
+
+def _savings(rows: Sequence[Solution]) -> Iterator[float | None]:
+    """What each row saves against the next with fewer moves and the same other settings."""
+    keys = [key for key in varied(rows) if key != "max_moves"]
+    for row in rows:
+        alike = [one for one in rows if all(one.settings[k] == row.settings[k] for k in keys)]
+        fewer = [one for one in alike if one.settings["max_moves"] < row.settings["max_moves"]]
+        before = max(fewer, key=lambda one: one.settings["max_moves"], default=None)
+        yield None if before is None else value_of(before) - value_of(row)
 
 
 def _verdicts(rows: Sequence[Solution]) -> Iterator[str]:
@@ -105,18 +119,23 @@ def write_tables(rows: Sequence[Solution], folder: OutputFolder) -> None:
         further["fixed_cost"] = [row.fixed_cost for row in rows]
     if rows[0].problem.direct is not None:
         further["direct_share"] = [row.direct_share for row in rows]
+    if "max_moves" in varied(rows):
+        further["max_moves"] = [row.settings["max_moves"] for row in rows]
+        further["saves"] = list(_savings(rows))
     if rows[0].problem.objective.hubs_lost:
         further["worst_cost"] = [row.worst_cost for row in rows]
         further["worst_down"] = ["|".join(row.worst_down or ()) for row in rows]
 
     def cells(row: Solution) -> list[object]:
-        settings = [None if isinstance(row.settings[k], list) else row.settings[k] for k in SWEPT]
+        settings = [
+            None if isinstance(row.settings[k], list) else row.settings[k] for k in _IN_EVERY_CSV
+        ]
         return [*settings, row.status, "|".join(row.hubs), *(getattr(row, k) for k in _FIGURES)]
 
     lines = ([*cells(row), *(last[at] for last in further.values())] for at, row in enumerate(rows))
     folder.write_together(
         {
             "sweep.json": json_text([row.to_dict() for row in rows]),
-            "sweep.csv": csv_text([*SWEPT, "status", "open", *_FIGURES, *further], lines),
+            "sweep.csv": csv_text([*_IN_EVERY_CSV, "status", "open", *_FIGURES, *further], lines),
         }
     )

@@ -26,6 +26,13 @@ def names(nodes: Iterable[str]) -> str:
     return (" | " if any("," in name for name in shown) else ", ").join(shown)
 
 
+def joined(nodes: Iterable[str]) -> str:
+    """``A, B and C``, with semicolons if a name holds a comma."""
+    *others, last = [printable(name) for name in nodes] or [""]
+    comma = "; " if any("," in name for name in (*others, last)) else ", "
+    return " and ".join(filter(None, [comma.join(others), last]))
+
+
 def amount(value: float | None, like: float | None = None, digits: int = _DIGITS) -> str:
     """A cost or a flow, with the decimals that give ``like`` (by default, itself) ``digits``."""
     if value is None:

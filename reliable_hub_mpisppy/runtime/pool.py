@@ -1,5 +1,6 @@
 """One rank runs a serial algorithm, and the others lend it their cores."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ class WorkerPool:
 
     def __init__(self, processors: Processors | None = None) -> None:
         self.processors = processors or Processors()
+        self.shared_seconds = 0.0  # for which the leader has had everyone at work
         self._tasks: list[Callable[..., Any]] = []
 
     def register(self, *tasks: Callable[..., Any]) -> None:
@@ -48,9 +50,11 @@ class WorkerPool:
         """From within the job: ``task(item, *args)`` for each item, spread over the processors."""
         if len(items) == 1:
             return [task(items[0], *args)]
-        work = (items, args, interrupts.requested())
+        work, began = (items, args, interrupts.requested()), time.perf_counter()
         self.processors.broadcast((self._tasks.index(task), work))
-        return interleave(self._share(task, *work))
+        results = interleave(self._share(task, *work))
+        self.shared_seconds += time.perf_counter() - began
+        return results
 
     def everywhere(self, task: Callable[..., T], *args: Any) -> list[T]:
         """From within the job: ``task(rank, *args)``, once on every rank."""

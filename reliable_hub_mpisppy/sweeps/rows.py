@@ -14,7 +14,7 @@ Unmet = list[tuple[Given, InputError]]
 
 
 class Plan(NamedTuple):
-    """Each row's listed values and its problem; and the numbers of hubs that no design has."""
+    """Each row's listed values and its problem; and the values that leave no design."""
 
     points: list[Given]
     problems: list[Problem]
@@ -25,18 +25,27 @@ def planned(lists: dict[str, list[Any]], problem_at: Callable[[Given], Problem])
     """A row for every combination of the listed values."""
     unmet: Unmet = []
     if "hubs" in lists:
-        first = {key: values[0] for key, values in lists.items()}
+        first = {key: max(v) if key == "max_moves" else v[0] for key, v in lists.items()}
         counts, unmet = _counts(lists["hubs"], problem_at(first | {"hubs": "any"}))
         lists = lists | {"hubs": counts}
     points = [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
-    problems = [problem_at(point) for point in points]
-    _ = problems[0].first_stage
-    return Plan(points, problems, unmet)
+    plan = Plan([], [], unmet)
+    for point, problem in [(point, problem_at(point)) for point in points]:
+        try:
+            _ = problem.first_stage
+        except InputError as refusal:
+            unmet.append((point, refusal))
+        else:
+            plan.points.append(point)
+            plan.problems.append(problem)
+    if not plan.points:
+        raise unmet[-1][1]
+    return plan
 
 
 def changed_to(problem: Problem, point: Given) -> Problem:
     """``problem`` with these listed values in place of its own."""
-    changes: Given = {key: point[key] for key in ("hubs", "alpha") if key in point}
+    changes: Given = {key: point[key] for key in ("hubs", "alpha", "max_moves") if key in point}
     if "failure" in point:
         if problem.hazards.listed:
             raise InputError(

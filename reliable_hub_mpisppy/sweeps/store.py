@@ -13,7 +13,7 @@ from ..reports.files import EARLIER_ROWS, OutputFolder, json_text
 
 KEY = "row_key"  # in a row's settings
 _LIMITS = ("time_limit", "max_iterations")
-_OF_NO_EFFECT = ("threads", "start", "checkpoint")
+_OF_NO_EFFECT = ("threads", "start", "checkpoint", "alternatives")
 
 Row = dict[str, Any]
 

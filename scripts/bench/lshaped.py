@@ -49,7 +49,7 @@ def _peers() -> list[str]:
 
 
 def _sizes() -> list[str]:
-    runs = {name: solved(given, 3) for name, given in _listed().items()}
+    runs = {name: solved(given, 3) for name, given in _listed().items() if "CAB25" not in name}
     rows = [[name, f"`{run.method}`", seconds(run.seconds)] for name, run in runs.items()]
     return table(["case", "method", "time"], rows)
 

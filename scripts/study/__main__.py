@@ -2,12 +2,10 @@
 
 import argparse
 import sys
-import time
 
 from reliable_hub_mpisppy import InputError, Network, read_network
 from reliable_hub_mpisppy.reports.charts.style import png
 from reliable_hub_mpisppy.reports.files import OutputFolder, csv_text
-from reliable_hub_mpisppy.reports.text import duration
 
 from . import cuts, failure, saa, sample_size
 from .page import Page
@@ -54,10 +52,8 @@ def _present(
     name: str, network: Network, quick: bool, folder: OutputFolder | None, page: Page | None
 ) -> None:
     print(f"Running the {name} study.", file=sys.stderr, flush=True)
-    start = time.process_time()
     findings = STUDIES[name](network, quick)
-    spent = f"This study took {duration(time.process_time() - start)} of CPU time."
-    tables = "\n\n".join([*findings.tables, spent])
+    tables = "\n\n".join(findings.tables)
     print(f"## {findings.title}\n\n{tables}\n", flush=True)
     if page:
         page.update(name, tables)

@@ -13,6 +13,7 @@ from tests.reports.running import SMALL, command, refusal, rows
 
 OUTAGES = ROOT / "scenarios" / "small_outages.csv"
 ALWAYS = {"result.json", "routes.csv", "outages.csv", "network.geojson", "map.png", "costs.png"}
+ALWAYS |= {"report.html", "report.xlsx"}
 
 
 def files(folder):

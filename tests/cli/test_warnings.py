@@ -104,7 +104,7 @@ def test_flow_is_warned_of_only_if_some_design_could_serve_it(caplog):
 def test_every_setting_is_a_keyword_with_its_default(function):
     keywords = inspect.signature(function).parameters
     for key in fields(Settings):
-        if function is solve or key.name not in ("method", "checkpoint"):
+        if function is solve or key.name not in ("method", "checkpoint", "alternatives"):
             assert keywords[key.name].default == key.default
     with pytest.raises(InputError, match="no option 'numscens'. Did you mean 'num_scens'"):
         function(Problem(LINE, 1), numscens=3)

@@ -8,7 +8,7 @@ from reliable_hub_mpisppy import Bernoulli, LinkFailures, Network, Problem, Regi
 from reliable_hub_mpisppy.problem import Point
 from reliable_hub_mpisppy.reports.charts import style
 from reliable_hub_mpisppy.reports.charts.bounds import bounds_figure
-from reliable_hub_mpisppy.reports.charts.layout import plane_positions
+from reliable_hub_mpisppy.reports.maps.layout import plane_positions
 
 
 def distances(points):

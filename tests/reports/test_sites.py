@@ -157,7 +157,8 @@ def test_the_summary_names_what_was_asked_for():
     text = str(solve(as_problem(replace(case, limits=[({0: 1.0, 1: 1.0}, 1, None)])), threads=1))
     for words in ("4 in the table", "where 1-3 may open", "fixed costs of at most 3,000"):
         assert words in text
-    assert re.search(r"at least 1 of 1, 2\n(.*\n)+Direct +[\d.]+% (.*\n)+Today's hubs +2, 4;", text)
+    assert re.search(r"at least 1 of 1, 2\n(.*\n)+Direct +[\d.]+% ", text)
+    assert re.search(r"Today's hubs +2, 4\n", text)
     plain = str(solve(as_problem(plain_case(scenarios=OUTAGES)), threads=1))
     assert not re.search("Sites|Limits|Direct|Part of|Fixed|Today", plain)
 
@@ -170,7 +171,8 @@ def test_evaluated_hubs_are_set_beside_as_many_or_beside_none():
     for hubs in ("2,4", "1,2,3,4"):  # no four hubs meet the budget
         result = evaluate(problem, hubs, evpi=True)
         assert (result.vss, result.evpi) == (None, None)
-        assert re.search(r"Not met +--budget 2,200\n(.*\n)+VSS +not computed", str(result))
+        assert re.search(r"Not met +--budget 2,200\n", str(result))
+        assert (result.best is None) == (hubs == "1,2,3,4")
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,7 @@ def _staged(patch):
 def _subtrees(patch):
     """Workers get the nodes from the first on, do one in each slice, and have small pools."""
     patch.setattr(subtrees, "_FIRST_NODES", 0)
+    patch.setattr(subtrees, "_BUSY", 2.0)
     patch.setattr(subtrees, "_ENOUGH_NODES", 1)
     patch.setattr(subtrees.Subtrees, "_plan_next", lambda *_: None)
     patch.setattr(subtrees, "_SHORTEST_SLICE", 0.0)

@@ -1,57 +1,45 @@
-"""The distribution of a design's cost, and what the loss of each hub adds."""
+"""How often a design's cost rises by how much, and what the loss of each hub adds."""
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...analysis.report import Report
-from ..text import amount, in_currency, rise
-from .style import ALARM, GREY, INK, colour, drawing, number_ticks, plain
-
-_RAREST = 1e-6  # the probability at which the plot ends
-_LOG_SPAN = 30  # costs are drawn on a log scale where the largest is this many times the least
+from ...analysis.setbacks import cost_bands
+from ..decision import band_text, cost_unit, odds
+from ..text import in_currency, money, rise
+from .style import colour, drawing, number_ticks, plain
 
 
 def costs_figure(report: Report) -> Figure:
-    with drawing(11, max(4.5, 1.2 + 0.2 * len(report.hubs))) as figure:
+    currency = report.problem.currency
+    facts = {
+        "With nothing down": report.cost_all_up,
+        "On average": report.expected_cost,
+        f"In the worst {100 * (1 - report.problem.risk.alpha):.3g}% of cases (CVaR)": report.cvar,
+    }
+    known = [f"{k}: {money(value, currency, digits=5)}" for k, value in facts.items() if value]
+    with drawing(11, max(4.2, 1.4 + 0.2 * len(report.hubs))) as figure:
         left, right = figure.subplots(1, 2, width_ratios=[3, 2])
-        _distribution(left, report)
+        figure.suptitle(plain("     ".join(known)), fontweight="bold")
+        _bands(left, report)
         _losses(right, report)
-        figure.legend(loc="outside lower center", ncols=3)
     return figure
 
 
-def _distribution(axes: Axes, report: Report) -> None:
+def _bands(axes: Axes, report: Report) -> None:
     table = report.outage_table
-    order = np.argsort(table.costs)
-    at_least = np.minimum(np.cumsum(table.sample.probability[order][::-1])[::-1], 1.0)
-    shown = at_least >= _RAREST
-    costs, at_least = table.costs[order][shown], at_least[shown]
-    bottom = min(at_least[-1] / 3, 0.05)
-    x, y = [report.cost_all_up, *costs, costs[-1]], [1.0, *at_least, bottom]
-    axes.step(x, y, where="pre", color=colour(0), linewidth=2)
-    axes.fill_between(x, y, bottom, step="pre", color=colour(0), alpha=0.12, linewidth=0)
-    marks = [
-        ("nothing down", report.cost_all_up, GREY, ":"),
-        ("expected cost", report.expected_cost, INK, "--"),
-        (f"CVaR at {report.problem.risk.alpha:g}", report.cvar, ALARM, "-."),
-    ]
-    for name, value, shade, dash in marks:
-        if value is not None:
-            label = f"{name}: {amount(value, digits=5)}"
-            axes.axvline(value, color=shade, linestyle=dash, linewidth=1.2, label=label)
-    source = "" if table.draws is None else f", from {table.draws:,} draws"
-    axes.set(title=f"Distribution of cost{source}", yscale="log", ylim=(bottom, 1.3))
-    axes.set_xlabel(plain(in_currency("total cost", report.problem.currency)))
-    axes.set_ylabel("probability of this cost or more")
-    if 0 < _LOG_SPAN * report.cost_all_up < costs[-1]:
-        axes.set_xscale("log")
-    else:
-        axes.xaxis.set_major_locator(MaxNLocator(6))
-    number_ticks(axes.xaxis)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    bands = cost_bands(table, report.cost_all_up)[::-1]
+    chances = [band.probability for band in bands]
+    bars = axes.barh(range(len(bands)), chances, 0.6, color=colour(0))
+    axes.bar_label(bars, list(map(odds, chances)), padding=3, fontsize=9)
+    axes.set_yticks(range(len(bands)), list(map(band_text, bands)))
+    source = "" if table.draws is None else f", in {table.draws:,} draws"
+    axes.set(title=f"How often outages raise the cost{source}", xlabel="share of the time")
+    axes.set(xlim=(0, 1.2 * max(chances)), ylim=(-0.7, len(bands) - 0.3))
+    axes.grid(axis="y", visible=False)
+    axes.set_xticks([tick for tick in axes.get_xticks() if tick <= min(1.2 * max(chances), 1.0)])
+    axes.xaxis.set_major_formatter(PercentFormatter(1.0, decimals=0))
 
 
 def _losses(axes: Axes, report: Report) -> None:
@@ -60,8 +48,8 @@ def _losses(axes: Axes, report: Report) -> None:
     rises = [rise(hub.loss_cost, report.cost_all_up) for hub in hubs]
     axes.bar_label(bars, rises, padding=3, fontsize=9)
     axes.set_yticks(range(len(hubs)), [plain(hub.name, 24) for hub in hubs])
-    axes.set(title="Loss of one hub", ylim=(-0.7, len(hubs) - 0.3))
-    axes.set_xlabel(plain(in_currency("added cost", report.problem.currency)))
+    axes.set(title="What the loss of one hub adds", ylim=(-0.7, len(hubs) - 0.3))
+    axes.set_xlabel(plain(in_currency("added cost", cost_unit(report.problem))))
     axes.set_xlim(0, 1.25 * hubs[-1].loss_cost or 1.0)
     axes.grid(axis="y", visible=False)
     axes.xaxis.set_major_locator(MaxNLocator(4))

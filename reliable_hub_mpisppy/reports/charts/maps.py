@@ -2,164 +2,147 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...analysis.hubs import is_full
-from ...analysis.report import Report
-from ...analysis.routing import Routing
 from ...problem import Design
 from ...problem.arrays import Floats
+from ..maps.atlas import MOST_DIRECT, Atlas, State
+from ..maps.land import Land
 from ..text import counted, money, names, percent, rise
 from .labels import Labeller
-from .layout import plane_positions
 from .style import ALARM, GREY, INK, colour, drawing, plain
 
 _PANEL = 6.0  # inches wide
 _WIDEST, _THINNEST = 7.0, 0.45  # lines, in points
 _MOST_LABELS = 40  # of nodes that are not hubs
-_MOST_DIRECT = 100  # lines of direct flows
+_SEA, _LAND, _COAST, _BORDER = "#eaf1f6", "#fbfaf6", "#b9c6cf", "#cfc9bd"
 _LONGEST_HEADING = 32  # characters of names
 
 
-def map_figure(report: Report) -> Figure:
+def map_figure(atlas: Atlas) -> Figure:
     """Left with nothing down; right in the outage that was asked for, or the costliest single."""
-    problem = report.problem
-    intact = report.routing_in(()) if report.down else report.routing
-    down = report.down or _costliest_outage(report)
-    struck = report.routing if report.down else report.routing_in(down)
-    heading = ("" if report.down else "Costliest single outage: ") + _outage_heading(down, struck)
-    points = plane_positions(problem.network)
-    loads = [r.edges(trunk)[2] for r in (intact, struck) for trunk in (True, False)]
-    loads += [r.direct_edges(1)[2] for r in (intact, struck)]
-    sites = () if problem.sites is None else problem.site_nodes
-    heaviest = float(np.concatenate(loads).max(initial=0)) or 1.0
+    report, points, intact = atlas.report, atlas.points, atlas.own[0]
+    problem, setback = report.problem, report.costliest_outage
+    down = setback.down if setback else report.down or []
+    struck = atlas.state(down)
+    heading = "Costliest single outage: " * bool(setback) + _outage_heading(down, struck)
+    sites = _shut_sites(atlas)
     span = np.ptp(points, axis=0)
     shape = float(np.clip(span[1] / (span[0] or 1.0), 0.5, 1.15))
     with drawing(2 * _PANEL, _PANEL * shape + 1.1) as figure:
         panels = list(zip(figure.subplots(1, 2), (intact, struck), strict=True))
-        for (axes, routing), title in zip(panels, ("Nothing down", heading), strict=True):
-            axes.set_title(f"{title}\n{_cost_line(routing, intact, problem.currency)}")
-            _draw_routes(axes, routing, points, heaviest)
-            _draw_direct(axes, routing, points, heaviest)
-            _draw_nodes(axes, routing, points)
-            _draw_sites(axes, routing, points, sites)
-        _legend(figure, heaviest, struck, sites)
+        for (axes, state), title in zip(panels, ("Nothing down", heading), strict=True):
+            axes.set_title(f"{title}\n{_cost_line(state, intact, problem.currency)}")
+            _draw_routes(axes, atlas, state)
+            _draw_direct(axes, atlas, state)
+            _draw_nodes(axes, atlas, state)
+            _draw_sites(axes, atlas, sites)
+        _legend(figure, atlas, struck, sites)
         figure.draw_without_rendering()
         figure.set_layout_engine("none")  # labels are placed for this layout, so it must stay
-        for axes, routing in panels:
+        for axes, state in panels:
             _frame(axes, points)
-            _label(axes, routing, points, problem.capacities)
+            _label(axes, atlas, state)
+            if atlas.land:
+                _draw_land(axes, atlas.land)
     return figure
 
 
-def _costliest_outage(report: Report) -> list[str]:
-    """The loss of one hub, region or link that costs most, among those that can happen."""
-    losses = [(hub.failure_probability > 0, hub.loss_cost, [hub.name]) for hub in report.hub_losses]
-    losses += [(True, incident.loss_cost, incident.down) for incident in report.incidents]
-    return max(losses, key=lambda loss: loss[:2])[2]
-
-
-def _outage_heading(down: list[str], struck: Routing) -> str:
-    listed, (nodes, links) = names(down), struck.damage
+def _outage_heading(down: list[str], struck: State) -> str:
+    listed, (nodes, links) = names(down) or "Nothing", struck.damage
     if len(listed) <= _LONGEST_HEADING or len(down) == 1:
         return f"{plain(listed, _LONGEST_HEADING)} down"
     counts = [counted(len(kind), noun) for kind, noun in ((nodes, "node"), (links, "link")) if kind]
     return f"{' and '.join(counts)} down"
 
 
-def _cost_line(routing: Routing, intact: Routing, currency: str | None) -> str:
-    line = f"cost {money(routing.cost, currency and plain(currency, 12), digits=5)}"
-    if routing is not intact and intact.cost:
-        line += f" ({rise(routing.cost - intact.cost, intact.cost)})"
-    if routing.direct_share:
-        line += f", {percent(routing.direct_share)} direct"
-    if routing.unserved_share:
-        line += f", {percent(routing.unserved_share)} unserved"
+def _cost_line(state: State, intact: State, currency: str | None) -> str:
+    line = f"cost {money(state.cost, currency and plain(currency, 12), digits=5)}"
+    if state is not intact and intact.cost:
+        line += f" ({rise(state.cost - intact.cost, intact.cost)})"
+    if state.direct_share:
+        line += f", {percent(state.direct_share)} direct"
+    if state.unserved_share:
+        line += f", {percent(state.unserved_share)} unserved"
     return line
 
 
-def _hub_colours(routing: Routing) -> dict[int, str]:
-    return {k: colour(at) for at, k in enumerate(routing.design)}
+def _draw_land(axes: Axes, land: Land) -> None:
+    axes.set_facecolor(_SEA)
+    for outlines, fill in ((land.shores, _LAND), (land.lakes, _SEA)):
+        shapes = PolyCollection(outlines, facecolors=fill, edgecolors=_COAST, lw=0.4, zorder=0)
+        axes.add_collection(shapes, autolim=False)
+    axes.add_collection(
+        LineCollection(land.borders, colors=_BORDER, lw=0.5, zorder=0), autolim=False
+    )
 
 
-def _draw_routes(axes: Axes, routing: Routing, points: Floats, heaviest: float) -> None:
-    shades = _hub_colours(routing)
-    for trunk in (False, True):
-        starts, ends, flows = routing.edges(trunk)
-        widths = _WIDEST * flows / heaviest
+def _draw_routes(axes: Axes, atlas: Atlas, state: State) -> None:
+    points = atlas.points
+    for trunk, (starts, ends, flows) in enumerate((state.spokes, state.trunks)):
+        widths = _WIDEST * flows / atlas.heaviest
         # A line too thin to draw fades instead, so that thousands of them leave the map readable.
-        faintest = 0.1 if trunk else 0.35
-        alphas = 0.75 * np.clip(np.sqrt(widths / _THINNEST), faintest, 1)
+        alphas = 0.75 * np.clip(np.sqrt(widths / _THINNEST), 0.1 if trunk else 0.35, 1)
+        shades = [INK if trunk else atlas.colours[k] for k in ends.tolist()]
         lines = LineCollection(
             list(np.stack([points[starts], points[ends]], axis=1)),
             linewidths=np.maximum(widths, _THINNEST),
-            colors=[
-                (INK if trunk else shades[k], alpha) for k, alpha in zip(ends, alphas, strict=True)
-            ],
+            colors=list(zip(shades, alphas, strict=True)),
             capstyle="round",
-            zorder=2 if trunk else 1,
+            zorder=1 + trunk,
         )
         axes.add_collection(lines)
-    for link in routing.damage.links:
+    for link in state.damage.links:
         axes.plot(*points[list(link)].T, color=ALARM, lw=1.6, ls="--", zorder=2)
 
 
-def _draw_direct(axes: Axes, routing: Routing, points: Floats, heaviest: float) -> None:
-    starts, ends, flows = routing.direct_edges(_MOST_DIRECT)
+def _draw_direct(axes: Axes, atlas: Atlas, state: State) -> None:
+    starts, ends, flows = state.direct.first(MOST_DIRECT)
     if len(flows):
-        ways = list(np.stack([points[starts], points[ends]], axis=1))
-        widths = np.maximum(_WIDEST * flows / heaviest, 2 * _THINNEST)
+        ways = list(np.stack([atlas.points[starts], atlas.points[ends]], axis=1))
+        widths = np.maximum(_WIDEST * flows / atlas.heaviest, 2 * _THINNEST)
         style = {"colors": GREY, "linestyles": ":", "alpha": 0.8, "zorder": 1.5}
         axes.add_collection(LineCollection(ways, linewidths=widths, **style))  # type: ignore[arg-type]
 
 
-def _draw_sites(axes: Axes, routing: Routing, points: Floats, sites: Design) -> None:
-    """Frame the sites that are not open, unless every node is a site."""
-    if shut := _shut_sites(routing, sites):
-        areas = (2 * _radii(routing)[shut] + 3) ** 2
-        x, y = points[shut].T
+def _draw_sites(axes: Axes, atlas: Atlas, shut: Design) -> None:
+    if shut:
+        areas = (2 * _radii(atlas)[list(shut)] + 3) ** 2
+        x, y = atlas.points[list(shut)].T
         axes.scatter(x, y, areas, "none", marker="s", edgecolors=INK, lw=0.6, zorder=4)
 
 
-def _shut_sites(routing: Routing, sites: Design) -> list[int]:
-    return (
-        [k for k in sites if k not in routing.design] if len(sites) < len(routing.network) else []
-    )
+def _shut_sites(atlas: Atlas) -> Design:
+    """The sites that are not open, unless every node is a site."""
+    sites, design = atlas.report.problem.site_nodes, atlas.report.design
+    return tuple(k for k in sites if k not in design and len(sites) < len(atlas.network))
 
 
-def _radii(routing: Routing) -> Floats:
+def _radii(atlas: Atlas) -> Floats:
     """Marker radii in points: hubs alike, and other nodes by their own flow."""
-    own = _own_flow(routing)
+    own, design = atlas.sizes, atlas.report.design
     smallest = 2.0 if len(own) <= 60 else 1.6 if len(own) <= 300 else 1.1
     radii = np.maximum(4.5 * np.sqrt(own / (own.max() or 1.0)), smallest)
     if len(own) > 60:
         radii = np.minimum(radii, 2 * smallest)
-    radii[list(routing.design)] = 6.0 if len(routing.design) <= 12 else 4.5
+    radii[list(design)] = 6.0 if len(design) <= 12 else 4.5
     return radii
 
 
-def _own_flow(routing: Routing) -> Floats:
-    return routing.network.flows.sum(axis=0) + routing.network.flows.sum(axis=1)
-
-
-def _draw_nodes(axes: Axes, routing: Routing, points: Floats) -> None:
-    areas, shades = (2 * _radii(routing)) ** 2, _hub_colours(routing)
-    others = np.setdiff1d(np.arange(len(points)), routing.design)
-    fills = np.where(_cut_off(routing)[others], ALARM, GREY).tolist()
-    x, y = points.T
+def _draw_nodes(axes: Axes, atlas: Atlas, state: State) -> None:
+    areas, (x, y) = (2 * _radii(atlas)) ** 2, atlas.points.T
+    others = np.setdiff1d(np.arange(len(x)), state.design)
+    fills = np.where(state.is_cut_off[others], ALARM, GREY).tolist()
     axes.scatter(x[others], y[others], areas[others], fills, edgecolors="white", lw=0.4, zorder=3)
-    for k in routing.design:
-        marker, fill = ("s", shades[k]) if k in routing.working else ("X", ALARM)
-        axes.scatter(x[k], y[k], areas[k], fill, marker=marker, edgecolors=INK, lw=0.9, zorder=5)
+    for k in state.design:
+        marker, fill = "s" if k in state.working else "X", atlas.colours[k]
+        edge = INK if k in state.working else ALARM
+        axes.scatter(x[k], y[k], areas[k], fill, marker=marker, edgecolors=edge, lw=1.0, zorder=5)
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set(visible=True, color="#cccccc")
-
-
-def _cut_off(routing: Routing) -> np.ndarray:
-    """The nodes that have most of their flow unserved."""
-    return 2 * (routing.unserved.sum(axis=0) + routing.unserved.sum(axis=1)) > _own_flow(routing)
 
 
 def _frame(axes: Axes, points: Floats) -> None:
@@ -171,26 +154,26 @@ def _frame(axes: Axes, points: Floats) -> None:
     axes.set_ylim(middle[1] - half[1], middle[1] + half[1])
 
 
-def _label(axes: Axes, routing: Routing, points: Floats, capacities: Floats) -> None:
-    labeller = Labeller(axes, points, _radii(routing), list(routing.design))
-    by_size = np.argsort(-_own_flow(routing), kind="stable").tolist()
-    labels, full = routing.network.names, is_full(routing.use, capacities)
-    for k in routing.design:
-        works = k in routing.working
+def _label(axes: Axes, atlas: Atlas, state: State) -> None:
+    labeller = Labeller(axes, atlas.points, _radii(atlas), list(state.design))
+    by_size = np.argsort(-atlas.sizes, kind="stable").tolist()
+    labels, full = atlas.network.names, is_full(state.use, atlas.report.problem.capacities)
+    for k in state.design:
+        works = k in state.working
         label = labels[k] + " (full)" * bool(works and full[k])
         labeller.place(k, label, important=True, colour=INK if works else ALARM)
-    for k in [k for k in by_size if k not in routing.design][:_MOST_LABELS]:
+    for k in [k for k in by_size if k not in state.design][:_MOST_LABELS]:
         labeller.place(k, labels[k], important=False, colour="#444444")
 
 
-def _legend(figure: Figure, heaviest: float, struck: Routing, sites: Design) -> None:
-    by_distance = struck.network.positions is None
-    some = len(struck.direct_edges(_MOST_DIRECT + 1)[2])
-    direct = "direct" if some <= _MOST_DIRECT else f"direct, the {_MOST_DIRECT} largest"
+def _legend(figure: Figure, atlas: Atlas, struck: State, sites: Design) -> None:
+    by_distance, heaviest = atlas.network.positions is None, atlas.heaviest
+    some = len(struck.direct.flows)
+    direct = "direct" if some <= MOST_DIRECT else f"direct, the {MOST_DIRECT} largest"
     unit = float(f"{heaviest / 2:.0e}")
     entries = {
         "hub": Line2D([], [], ls="", marker="s", ms=8, color=colour(0), mec=INK),
-        "hub down": Line2D([], [], ls="", marker="X", ms=9, color=ALARM, mec=INK),
+        "hub down": Line2D([], [], ls="", marker="X", ms=9, color=colour(0), mec=ALARM),
         "other site": Line2D([], [], ls="", marker="s", ms=7, mfc="none", mec=INK, mew=0.6),
         "link down": Line2D([], [], ls="--", lw=1.6, color=ALARM),
         "node, placed by its distances" if by_distance else "node": _dot(GREY),
@@ -202,10 +185,10 @@ def _legend(figure: Figure, heaviest: float, struck: Routing, sites: Design) -> 
     }
     shown = {
         "hub down": len(struck.working) < len(struck.design),
-        "other site": bool(_shut_sites(struck, sites)),
+        "other site": bool(sites),
         direct: some > 0,
         "link down": bool(struck.damage.links),
-        "mostly unserved": bool(_cut_off(struck).any()),
+        "mostly unserved": bool(struck.is_cut_off.any()),
     }
     entries = {label: handle for label, handle in entries.items() if shown.get(label, True)}
     columns = len(entries) if len(entries) <= 8 else 5

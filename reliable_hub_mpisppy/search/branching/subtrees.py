@@ -27,6 +27,7 @@ Toolkit = Callable[[WorkerPool, SolveMonitor], tuple[Relaxation, SwapSearch]]
 
 _FIRST_NODES = 12  # a smaller tree is not worth the workers' LPs
 _ENOUGH_NODES = 4  # with fewer waiting, sharing the cuts of one node keeps more workers busy
+_BUSY = 0.93  # while sharing each node's cuts keeps workers this busy, subtrees can do no better
 _MOST_ON_A_RANK = 4  # workers; more would wait for Python's lock
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 1.0  # seconds
 _PATIENCE, _VERY_LONG_SLICE = 12, 10.0  # where nodes are slow: times the overrun of a slice
@@ -67,13 +68,21 @@ class Subtrees:
         processors = pool.processors
         self._count = processors.size * min(processors.threads, _MOST_ON_A_RANK)
         self._workers: list[_Worker] = []
+        self._began: tuple[float, float] | None = None  # past the root: the clock, and shared time
+        self._pay = False
         self._copied: Master | None = None
         self._cuts: dict[int, Parcel] = {}
         self._seconds, self._overrun, self._dealt = _SHORTEST_SLICE, 0.0, 8
 
     def are_due(self, solver: NodeSolver) -> bool:
+        now = time.perf_counter(), self._pool.shared_seconds
+        began = self._began = self._began or now
+        is_grown = solver.nodes >= _FIRST_NODES and self._count > 1
+        if is_grown and not self._pay and now[0] > began[0]:
+            shared = (now[1] - began[1]) / (now[0] - began[0])
+            self._pay = shared + (1 - shared) / self._count < _BUSY
         enough = len(solver.frontier) >= min(self._count, _ENOUGH_NODES)
-        return self._count > 1 and solver.nodes >= _FIRST_NODES and enough and self._rounds != 0
+        return self._pay and enough and self._rounds != 0
 
     @property
     def _rounds(self) -> int | None:

@@ -1,9 +1,32 @@
 """Where the nodes go on a map."""
 
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
 import numpy as np
 
 from ...problem import Network
 from ...problem.arrays import Floats
+
+
+class Globe(NamedTuple):
+    """Longitudes count from ``west``, and a degree of them is ``squeeze`` of one of latitude."""
+
+    west: float
+    squeeze: float
+
+    @classmethod
+    def around(cls, positions: Floats) -> Self:
+        """Cut at the widest gap in longitude, so that a network across 180° stays together."""
+        latitude, longitude = positions.T
+        ordered = np.sort(longitude % 360)
+        west = ordered[(np.diff(ordered, append=ordered[0] + 360).argmax() + 1) % len(ordered)]
+        return cls(west, max(np.cos(np.radians((latitude.min() + latitude.max()) / 2)), 0.1))
+
+    def copies(self, outline: Floats) -> Iterator[Floats]:
+        """Where an outline of longitudes and latitudes lies, in each turn around the globe."""
+        for turn in (-360, 0, 360, 720):
+            yield (outline + [turn - self.west, 0]) * [self.squeeze, 1]
 
 
 def plane_positions(network: Network) -> Floats:
@@ -12,12 +35,8 @@ def plane_positions(network: Network) -> Floats:
         return _from_distances(network.distances)
     if not network.geographic:
         return network.positions
-    latitude, longitude = network.positions.T
-    # Cut the globe at the widest gap in longitude, so that a network across 180° stays together.
-    ordered = np.sort(longitude % 360)
-    west = ordered[(np.diff(ordered, append=ordered[0] + 360).argmax() + 1) % len(ordered)]
-    middle = np.radians((latitude.min() + latitude.max()) / 2)
-    return np.column_stack([(longitude % 360 - west) % 360 * max(np.cos(middle), 0.1), latitude])
+    (latitude, longitude), globe = network.positions.T, Globe.around(network.positions)
+    return np.column_stack([(longitude % 360 - globe.west) % 360 * globe.squeeze, latitude])
 
 
 def _from_distances(distances: Floats) -> Floats:

@@ -1,0 +1,66 @@
+"""``--alternatives``: the next-best designs, each the optimum with those before it ruled out."""
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..problem import Design, InputError, Problem, SiteLimit
+from ..runtime.monitor import SolveMonitor
+from ..runtime.processors import Processors
+from ..search.outcome import Outcome
+from .outsets import with_allowed_start
+from .settings import Settings
+
+FIRST_SHARE = 0.7  # of a time limit, for the solve itself
+_LEAST_AFTER_SAA = 2.0  # seconds
+
+_log = logging.getLogger(__name__)
+
+
+def next_best(
+    problem: Problem,
+    settings: Settings,
+    best: Design,
+    monitor: SolveMonitor,
+    processors: Processors,
+) -> list[Outcome]:
+    """Every rank calls this. The list ends early if there are no more designs, or on a signal."""
+    from . import exact, lshaped  # their kernels load only for those who ask
+
+    run: Callable[..., Outcome] = exact.run if settings.method in ("exact", "saa") else lshaped.run
+    # Those who sample have not asked for a proof that may take for ever.
+    most = max(monitor.seconds, _LEAST_AFTER_SAA) if settings.method == "saa" else math.inf
+    count, found = settings.alternatives or 0, list[Outcome]()
+    last, settings = best, replace(settings, checkpoint=None)
+    while len(found) < count and "interrupted" not in processors.gather(monitor.expired()):
+        monitor.stage = f"alternative {len(found) + 1} of {count}"
+        part = monitor.part(min(monitor.remaining / (count - len(found)), most))
+        try:
+            problem = problem.changed(limits=(*problem.limits, _other_than(problem, last)))
+            _ = problem.first_stage
+        except InputError:
+            if processors.leader:
+                _log.info("There are only %d other designs.", len(found))
+            break
+        near = replace(settings, start=tuple(problem.network.named(last)))
+        try:
+            outcome = run(
+                problem, with_allowed_start(problem, near, part, processors), part, processors
+            )
+        except InputError as refusal:
+            if processors.leader:
+                _log.warning("warning: There are no alternatives. %s", refusal)
+            break
+        if outcome.is_estimate:
+            break
+        found.append(outcome)
+        last = outcome.design
+    return found
+
+
+def _other_than(problem: Problem, design: Design) -> SiteLimit:
+    stage, names = problem.first_stage, problem.network.names
+    others = stage.candidates if stage.fewest < stage.most else ()
+    terms = {names[k]: -1.0 for k in others} | {names[k]: 1.0 for k in design}
+    return SiteLimit(terms, max=len(design) - 1)

@@ -1,0 +1,1 @@
+"""The reports to take into a meeting: report.html and report.xlsx."""

@@ -1,0 +1,172 @@
+"""report.xlsx: real numbers with formats, and names that stay text."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import xlsxwriter
+
+from ...analysis.report import Report
+from ...analysis.scope import true_objective
+from ..decision import cost_unit
+from ..files import MAKER
+from ..maps.atlas import Atlas
+from ..text import decimals, joined, printable
+from . import content
+from .content import Kind, Sheet
+
+_MOST_ROUTES, _MOST_OUTAGES = 50_000, 5_000
+
+
+def workbook(atlas: Atlas) -> bytes:
+    report, out = atlas.report, io.BytesIO()
+    sheets = [content.hubs(report), content.alternatives(report), content.backups(atlas)]
+    sheets += [_outages(report), _routes(report)]
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        book.set_properties({"author": MAKER, "title": "Hub report"})
+        writer = _Writer(book, report)
+        writer.summary(atlas)
+        for sheet in sheets:
+            if sheet.rows:
+                writer.table(sheet)
+    return out.getvalue()
+
+
+class _Writer:
+    def __init__(self, book: Any, report: Report) -> None:
+        self._book, self._report, self._unit = book, report, cost_unit(report.problem)
+        flows = report.problem.network.flows
+        sizes = {
+            "money": report.cost_all_up / 100,
+            "flow": float(flows[flows > 0].mean()) * 100 if flows.any() else 1.0,
+            "unit cost": report.problem.penalty
+            and report.cost_all_up / (float(flows.sum()) or 1.0),
+        }
+        self._formats = {
+            kind: book.add_format({"num_format": _format(s)}) for kind, s in sizes.items()
+        }
+        self._formats["share"] = book.add_format({"num_format": "[=0]0%;[<0.0001]0.0E+00;0.00%"})
+        self._head = book.add_format(
+            {"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"}
+        )
+        self._wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+
+    def summary(self, atlas: Atlas) -> None:
+        page, report = self._book.add_worksheet("Summary"), self._report
+        page.set_column(0, 0, 44, self._wrapped)
+        page.set_column(1, 2, 36, self._wrapped)
+        title = self._book.add_format(
+            {"bold": True, "font_size": 14, "text_wrap": True, "valign": "top"}
+        )
+        self._paragraph(page, 0, 0, content.headline(report, atlas.change), title, 1.35)
+        r = 0
+        for r, sentence in enumerate(content.decision(report, atlas.change), start=1):
+            self._paragraph(page, r, 0, sentence, self._wrapped)
+        for at, (label, kind, cells) in enumerate(_figures(atlas, self._unit), start=r + 2):
+            for c, cell in enumerate([label, *cells]):
+                if kind is None:
+                    page.write_string(at, c, _text(cell), self._head)
+                else:
+                    self._cell(page, at, c, cell, kind if c else "text")
+        page.write_string(r := at + 2, 0, "Assumptions", self._head)
+        for at, (label, text) in enumerate(content.assumptions(report), start=r + 1):
+            page.write_string(at, 0, _text(label))
+            self._paragraph(page, at, 1, text, self._wrapped, 1.6)
+        page.fit_to_pages(1, 0)
+
+    def table(self, sheet: Sheet) -> None:
+        page, kinds = self._book.add_worksheet(sheet.title), list(sheet.columns.values())
+        for c, (title, kind) in enumerate(sheet.columns.items()):
+            is_money = kind in ("money", "unit cost")
+            page.write_string(0, c, _text(title + f" ({self._unit})" * is_money), self._head)
+            longest = (
+                max(len(str(row[c] or "")) for row in sheet.rows[:500]) if kind == "text" else 16
+            )
+            page.set_column(c, c, min(max(longest + 2, 16), 60))
+        for r, row in enumerate(sheet.rows, start=1):
+            for c, cell in enumerate(row):
+                self._cell(page, r, c, cell, kinds[c])
+        page.set_row(0, 45)
+        page.freeze_panes(1, 0)
+        page.autofilter(0, 0, len(sheet.rows), len(kinds) - 1)
+        page.repeat_rows(0)
+        page.fit_to_pages(1, 0)
+        page.insert_textbox(0, len(kinds) + 1, sheet.note, {"width": 280, "height": 110})
+
+    def _cell(self, page: Any, r: int, c: int, cell: Any, kind: Kind) -> None:
+        if isinstance(cell, str):
+            page.write_string(r, c, _text(cell))
+        elif cell is not None:
+            page.write_number(r, c, cell, self._formats[kind])
+
+    def _paragraph(
+        self, page: Any, r: int, c: int, text: str, style: Any, room: float = 1.0
+    ) -> None:
+        """Across the columns from ``c`` on. A merged cell does not find its own height."""
+        page.merge_range(r, c, r, 2, "", style)
+        page.write_string(r, c, _text(text), style)
+        page.set_row(r, 16 * min(room, 1.35) * (1 + int(room * len(text) / 115)))
+
+
+def _figures(atlas: Atlas, unit: str) -> Iterator[tuple[str, Kind | None, list[Any]]]:
+    """Rows of a label, a kind and cells. That of the headings has no kind."""
+    report, change = atlas.report, atlas.change
+    name = f"{content.cost_name(report).capitalize()} ({unit})"
+    if change and not change.is_none:
+        sides, states = (change.today, change.proposal), (atlas.other[0], atlas.own[0])
+        yield "", None, ["Today", "Proposal"]
+        yield "Hubs", "text", [joined(side.hubs) for side in sides]
+        yield name, "money", [side.objective for side in sides]
+        yield f"Saving ({unit})", "money", [None, change.saving]
+        intact = [state.cost for state in (states[::-1] if change.is_to_best else states)]
+        setbacks = [side.outage for side in sides]
+    else:
+        yield "", None, ["These hubs"]
+        yield "Hubs", "text", [joined(report.hubs)]
+        yield name, "money", [true_objective(report)]
+        intact, setbacks = [report.cost_all_up], [report.costliest_outage]
+    yield f"Cost with nothing down ({unit})", "money", intact
+    if known := [outage for outage in setbacks if outage]:
+        yield "Costliest single outage", "text", [joined(outage.down) for outage in known]
+        yield f"Cost in that outage ({unit})", "money", [outage.cost for outage in known]
+        yield "Flow unserved in that outage", "share", [outage.unserved_share for outage in known]
+
+
+def _outages(report: Report) -> Sheet:
+    if (count := len(report.outage_table.sample)) <= _MOST_OUTAGES:
+        return content.outages(report)
+    sheet = content.outages(report, _MOST_OUTAGES)
+    return sheet._replace(note=f"{sheet.note} These are the first; outages.csv has all {count:,}.")
+
+
+def _routes(report: Report) -> Sheet:
+    flows = int((report.problem.network.flows > 0).sum())
+    routes = report.routing.routes(_MOST_ROUTES if flows > _MOST_ROUTES else None)
+    rows = [
+        [
+            *route[:5],
+            getattr(route, "mode", "hub" if route.first_hub else "unserved"),
+            route.unit_cost,
+        ]
+        for route in routes
+    ]
+    note = "In this outage." if report.down else "With nothing down."
+    note += f" These are the largest flows; routes.csv has all {flows:,}." * (flows > _MOST_ROUTES)
+    columns: dict[str, Kind] = {"Origin": "text", "Destination": "text", "Flow": "flow"}
+    columns |= {
+        "First hub": "text",
+        "Second hub": "text",
+        "Way": "text",
+        "Cost a unit": "unit cost",
+    }
+    return Sheet("Routes", note, columns, rows)
+
+
+def _format(size: float) -> str:
+    places = decimals(size or 1.0, 5)
+    return "0.000E+00" if places is None else "#,##0" + ("." + "0" * places) * bool(places)
+
+
+def _text(text: str) -> str:
+    """XlsxWriter would take text between <r> and </r> for its own markup."""
+    return printable(text) + " " * text.endswith("</r>")

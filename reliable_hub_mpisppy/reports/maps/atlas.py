@@ -1,0 +1,127 @@
+"""The states of a network that a report shows, in one set of colours and widths."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from ...analysis.damage import Damage, named_damage
+from ...analysis.report import Report
+from ...analysis.routing import Routing
+from ...problem import Design
+from ...problem.arrays import Flags, Floats, Ints
+from ..charts.style import HUB_COLOURS
+from ..decision import change_of
+from .land import Land, land_in
+from .layout import Globe, plane_positions
+
+MOST_DIRECT = 100  # lines of direct flows
+_MOST_INCIDENTS = 6
+
+
+class Edges(NamedTuple):
+    starts: Ints
+    ends: Ints
+    flows: Floats
+
+    def first(self, count: int) -> "Edges":
+        return Edges(self.starts[:count], self.ends[:count], self.flows[:count])
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A design in one outage, without each flow's route. Arrays have an entry for each node."""
+
+    design: Design
+    damage: Damage
+    cost: float
+    direct_share: float
+    unserved_share: float
+    spokes: Edges
+    trunks: Edges
+    direct: Edges  # one more than is drawn, if there are more
+    carried: Floats
+    use: Floats
+    is_cut_off: Flags  # most of its flow is unserved
+    main_hub: Ints  # -1 if it uses none
+    main_share: Floats
+
+    @classmethod
+    def of(cls, routing: Routing) -> "State":
+        own, spokes, unserved = own_flow(routing.network.flows), routing.spokes, routing.unserved
+        return cls(
+            design=routing.design,
+            damage=routing.damage,
+            cost=routing.cost,
+            direct_share=routing.direct_share,
+            unserved_share=routing.unserved_share,
+            spokes=Edges(*routing.edges(False)),
+            trunks=Edges(*routing.edges(True)),
+            direct=Edges(*routing.direct_edges(MOST_DIRECT + 1)),
+            carried=routing.carried,
+            use=routing.use,
+            is_cut_off=2 * own_flow(unserved) > own,
+            main_hub=np.where(spokes.any(axis=1), spokes.argmax(axis=1), -1),
+            main_share=np.minimum(spokes.max(axis=1) / np.where(own > 0, own, 1.0), 1.0),
+        )
+
+    @property
+    def working(self) -> Design:
+        return tuple(k for k in self.design if k not in self.damage.nodes)
+
+
+class Atlas:
+    """``own`` has the states of the result's hubs, and ``other`` those of the hubs that it is set
+    beside. Each list starts with nothing down, and then has the loss of each hub."""
+
+    def __init__(self, report: Report) -> None:
+        self.report, self.network = report, report.problem.network
+        self.points, self.change = plane_positions(self.network), change_of(report)
+        shown = [report.down] if report.down else []
+        shown += [outage.down for outage in filter(None, [report.costliest_outage])]
+        shown += [incident.down for incident in report.incidents[:_MOST_INCIDENTS]]
+        self.own, self.other = self._states(report.design, shown), list[State]()
+        if (change := self.change) and not change.is_none:
+            side = change.proposal if change.is_to_best else change.today
+            shown = [side.outage.down] if side.outage else []
+            self.other = self._states(self.network.indices(side.hubs), shown)
+        hubs = dict.fromkeys(
+            k for states in (self.own, self.other) for s in states for k in s.design
+        )
+        self.colours = dict(zip(hubs, cycle(HUB_COLOURS)))
+        lines = (
+            edges for s in (*self.own, *self.other) for edges in (s.spokes, s.trunks, s.direct)
+        )
+        self.heaviest = max(float(edges.flows.max(initial=0.0)) for edges in lines) or 1.0
+
+    def state(self, down: list[str]) -> State:
+        """Of the result's hubs, in an outage that the atlas has."""
+        damage = named_damage(down, self.network, self.report.design)
+        return next(state for state in self.own if state.damage == damage)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """Each node's own flow, in and out."""
+        return own_flow(self.network.flows)
+
+    @cached_property
+    def land(self) -> Land | None:
+        """With room around the nodes, for a map of any shape."""
+        if self.network.positions is None or not self.network.geographic:
+            return None
+        low, high = self.points.min(axis=0), self.points.max(axis=0)
+        margin = max(0.65 * float((high - low).max()), 0.05) - (high - low) / 3
+        return land_in(Globe.around(self.network.positions), low - margin, high + margin)
+
+    def _states(self, design: Design, shown: list[list[str]]) -> list[State]:
+        damages = [Damage(), *(Damage((k,)) for k in design)]
+        damages += [named_damage(down, self.network, design) for down in shown]
+        return [
+            State.of(Routing(self.report.problem, design, one)) for one in dict.fromkeys(damages)
+        ]
+
+
+def own_flow(flows: Floats) -> Floats:
+    return np.asarray(flows.sum(axis=0) + flows.sum(axis=1))

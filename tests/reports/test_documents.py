@@ -1,0 +1,186 @@
+"""report.html in a browser, and report.xlsx, against enumeration."""
+
+import os
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pytest
+from pytest import approx
+
+from reliable_hub_mpisppy import Bernoulli, Network, Problem, evaluate, read_network, solve
+from reliable_hub_mpisppy.reports.documents.page import page
+from reliable_hub_mpisppy.reports.maps.atlas import Atlas
+from tests import truth
+from tests.cases import as_problem
+from tests.reports.test_decision import plain, ranked
+
+NAMES = [
+    "<script>alert(1)</script>",
+    "=1+1",
+    '"><img src=x>',
+    "{{ 7 }}",
+    "<r>x</r>",
+    "Köln & co",
+    "007",
+]
+CASE = plain()
+(BEST, DESIGN), (WORST, TODAY) = ranked(CASE)[0], ranked(CASE)[-1]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    problem = as_problem(CASE)
+    network = replace(problem.network, names=NAMES)
+    problem = problem.changed(network=network, present=network.named(TODAY), currency="EUR")
+    solve(problem, alternatives=2).write(path := tmp_path_factory.mktemp("report"))
+    return path
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (binary and driver):
+        pytest.skip("install chromium and chromium-driver")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
+    for flag in ["headless", "no-first-run", *(f"disable-{name}" for name in quiet)]:
+        options.add_argument(f"--{flag}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+        yield browser
+
+
+@pytest.fixture
+def browser(chromium, folder):
+    chromium.set_window_size(1200, 1000)
+    chromium.get((folder / "report.html").as_uri())
+    yield chromium
+    assert chromium.get_log("browser") == []
+
+
+def shown(browser, selector):
+    return [one for one in browser.find_elements("css selector", selector) if one.is_displayed()]
+
+
+def number(text):
+    return approx(float(text.split()[0].replace(",", "")), rel=1e-4)
+
+
+def cost_shown(browser):
+    return number(shown(browser, ".panel dd")[0].text)
+
+
+def test_a_click_takes_a_hub_down_and_a_switch_shows_today(browser):
+    for design, title in ((DESIGN, "Proposal"), (TODAY, "Today")):
+        next(one for one in shown(browser, "[data-network]") if one.text == title).click()
+        for k, hub in zip(design, shown(browser, ".hub"), strict=True):
+            (intact,) = shown(browser, ".lines")
+            hub.click()
+            assert truth.cost(CASE, design, (k,))[0] == cost_shown(browser)
+            assert shown(browser, ".panel h4")[0].text == f"{NAMES[k]} down"
+            assert shown(browser, ".lines") != [intact] and len(shown(browser, ".cross")) == 1
+            hub.click()
+            assert truth.cost(CASE, design)[0] == cost_shown(browser)
+
+
+def test_it_works_by_keyboard(browser):
+    from selenium.webdriver import ActionChains, Keys
+
+    ActionChains(browser).send_keys(Keys.TAB * 3, Keys.ENTER).perform()
+    assert truth.cost(CASE, DESIGN, DESIGN[:1])[0] == cost_shown(browser)
+
+
+def test_it_opens_with_the_saving_and_names_stay_text(browser):
+    headline = shown(browser, "h1")[0].text
+    assert number(headline.partition("and save ")[2]) == WORST - BEST
+    assert all(NAMES[k] in headline for k in set(DESIGN) ^ set(TODAY))
+    assert browser.execute_script("return [document.scripts.length, document.images.length]") == [
+        1,
+        0,
+    ]
+    assert browser.execute_script("return performance.getEntriesByType('resource')") == []
+
+
+def test_it_fits_a_phone_and_prints_both_networks(browser):
+    phone = {"width": 340, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 340
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    printed = len(shown(browser, ".map")), len(shown(browser, "button"))
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert printed == (2, 0)
+
+
+def test_the_page_stays_small_at_200_nodes_and_20_hubs():
+    rng = np.random.default_rng(0)
+    places = rng.uniform([36, -9], [60, 30], (200, 2))
+    distances = np.linalg.norm(places[:, None] - places, axis=2)
+    network = Network(rng.random((200, 200)), distances, positions=places, geographic=True)
+    problem = Problem(network, 20, alpha=0.9, present=network.names[20:40])
+    assert len(page(Atlas(evaluate(problem, network.names[:20], extra_time=0))).encode()) < 5e6
+
+
+def test_the_workbook_has_numbers_and_no_formulas(folder):
+    book = openpyxl.load_workbook(folder / "report.xlsx")
+    assert book.sheetnames == ["Summary", "Hubs", "Alternatives", "Places", "Outages", "Routes"]
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    tables = {sheet.title: list(sheet.values)[1:] for sheet in book}
+    summary = {row[0]: row[1:] for row in tables["Summary"]}
+    assert summary["Expected cost (EUR)"] == approx((WORST, BEST))
+    assert sum(row[1] * row[2] for row in tables["Outages"]) == approx(BEST)
+    assert sum(row[2] * row[6] for row in tables["Routes"]) == approx(truth.cost(CASE, DESIGN)[0])
+    assert [row[0].strip() for row in tables["Places"]] == NAMES
+    assert (
+        "%" in book["Outages"]["B2"].number_format
+        and "#,##0" in book["Outages"]["C2"].number_format
+    )
+
+
+def test_each_place_has_its_main_hub_and_a_backup(tmp_path):
+    """On a line, and with free transfers, a place uses the nearest hub that works."""
+    x = np.array([0, 1, 4, 5, 9, 10.0])
+    problem = Problem(Network(np.ones((6, 6)), np.abs(x[:, None] - x), "ABCDEF"), 3, alpha=0)
+    evaluate(problem, "A,C,F", extra_time=0).write(tmp_path)
+    places = list(openpyxl.load_workbook(tmp_path / "report.xlsx")["Places"].values)[1:]
+    assert [row[2] + row[4] for row in places] == ["AC", "AC", "CA", "CA", "FC", "FC"]
+
+
+def test_a_workbook_that_the_user_has_saved_is_kept(folder, tmp_path):
+    result = evaluate(as_problem(CASE), "1", extra_time=0)
+    shutil.copy(folder / "report.html", tmp_path)
+    book = openpyxl.load_workbook(folder / "report.xlsx")
+    book.properties.lastModifiedBy = "a planner"
+    book.save(tmp_path / "report.xlsx")
+    for _ in range(2):
+        result.write(tmp_path)
+    assert [path.name for path in tmp_path.glob("*.kept*")] == ["report.kept1.xlsx"]
+
+
+def test_maps_share_their_colours_and_widths_and_know_the_land():
+    from matplotlib.path import Path
+
+    problem = Problem(
+        read_network("demo"), 3, failures=Bernoulli(0.1), present="Prague,Rome,Madrid"
+    )
+    atlas = Atlas(solve(problem, extra_time=0))
+    hubs = {*atlas.own[0].design, *atlas.other[0].design}
+    assert len({atlas.colours[k] for k in hubs}) == len(hubs)
+    assert atlas.heaviest == max(
+        s.trunks.flows.max(initial=s.spokes.flows.max()) for s in atlas.own + atlas.other
+    )
+    prague, london, amsterdam = (
+        atlas.points[problem.network.index[n]] for n in ("Prague", "London", "Amsterdam")
+    )
+    on_land = [
+        any(Path(shore).contains_point(p) for shore in atlas.land.shores)
+        for p in (prague, (london + amsterdam) / 2)
+    ]
+    assert on_land == [True, False] and atlas.land.borders
