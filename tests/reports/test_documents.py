@@ -128,6 +128,12 @@ def test_the_page_stays_small_at_200_nodes_and_20_hubs():
     assert len(page(Atlas(evaluate(problem, network.names[:20], extra_time=0))).encode()) < 5e6
 
 
+def test_the_page_names_the_limit_that_ended_the_search():
+    problem = Problem(read_network("demo"), 6, failures=Bernoulli(0.1))
+    text = page(Atlas(solve(problem, max_iterations=1, extra_time=0)))
+    assert "reached its limit on steps" in text and "choice of hubs costs less" not in text
+
+
 def test_the_workbook_has_numbers_and_no_formulas(folder):
     book = openpyxl.load_workbook(folder / "report.xlsx")
     assert book.sheetnames == ["Summary", "Hubs", "Alternatives", "Places", "Outages", "Routes"]

@@ -15,6 +15,11 @@ from ..text import amount, counted, joined, money, percent
 Kind = Literal["text", "money", "flow", "share", "unit cost"]
 
 _MOST_NAMED = 6  # hubs in a headline
+_STOPS = {
+    "time_limit": "The search reached its time limit.",
+    "iteration_limit": "The search reached its limit on steps.",
+    "interrupted": "The search was interrupted.",
+}
 
 
 class Sheet(NamedTuple):
@@ -77,16 +82,17 @@ def decision(report: Report, change: Change | None) -> Iterator[str]:
         yield f"The costliest single outage today comes to {before}. Afterwards it is {after}."
     elif outage := report.costliest_outage:
         yield f"The costliest single outage comes to {setback_text(outage, currency)}."
-    if proof := _proof(report, change):
-        yield proof
-
-
-def _proof(report: Report, change: Change | None) -> str:
-    status, value, bound = report.status, report.objective, report.lower_bound
     if change and change.is_to_best and (best := report.best):
-        status, value, bound = best.status, best.objective, best.lower_bound
-    elif status == "evaluated":
-        return ""
+        yield _proof(report, best.status, best.objective, best.lower_bound)
+    elif report.status != "evaluated":
+        yield _proof(report, report.status, report.objective, report.lower_bound)
+
+
+def _proof(report: Report, status: str, value: float, bound: float | None) -> str:
+    return f"{_STOPS.get(status, '')} {_certainty(report, status, value, bound)}".lstrip()
+
+
+def _certainty(report: Report, status: str, value: float, bound: float | None) -> str:
     if report.saa and report.saa.gap_limit is not None:
         within, sure = (
             percent(report.saa.gap_limit / (value or 1.0)),
@@ -99,7 +105,7 @@ def _proof(report: Report, change: Change | None) -> str:
     if status == "optimal" and value - (bound or 0.0) <= 2e-6 * value:
         return "It is proven that no other allowed choice of hubs costs less."
     if bound is None or is_rough(report):
-        return "The search was stopped early, so other hubs may be better."
+        return "Other hubs may be better."
     return (
         f"It is proven that no other allowed choice saves over {percent(1 - bound / value)} more."
     )
