@@ -3,6 +3,8 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import repeat
+from operator import add
 
 from .. import words
 from .numbers import is_number
@@ -30,7 +32,7 @@ def records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
         return _split_at_spaces(lines)
     if separator == _GAPS:
         return (re.split(r"[ \t]{2,}|\t", line.strip()) if line.strip() else [] for line in lines)
-    return csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    return csv.reader(map(add, lines, repeat("\n")), delimiter=separator, skipinitialspace=True)
 
 
 def _split_at_spaces(lines: Iterable[str]) -> Iterator[list[str]]:

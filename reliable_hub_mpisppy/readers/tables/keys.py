@@ -9,7 +9,7 @@ import numpy as np
 from ...problem import InputError
 from ...problem.arrays import Flags, Floats, Ints
 from .. import words
-from ..cells.grid import Grid, each
+from ..cells.grid import Grid
 from ..cells.names import all_whole, are_names, tidy
 from ..context import shown, stating
 from ..limits import MAX_NODES
@@ -121,8 +121,8 @@ def _coded(body: Grid, ends: Ends, most: int | None) -> tuple[list[str], Ints]:
     step = 10 * MAX_NODES
     for side, c in enumerate(ends):
         for start in range(0, body.height, step):
-            texts = each(body.cells[start : start + step, c])
-            codes[side, start : start + step] = list(map(code.__getitem__, texts))
+            texts = body.cells[start : start + step, c].tolist()
+            codes[side, start : start + step] = np.fromiter(map(code.__getitem__, texts), np.int64)
             if most and len(code) > 4 * most:  # a name can be spelt in several ways
                 raise too_many(body)
     return [tidy(text) for text in code], codes
