@@ -9,6 +9,7 @@ import numpy as np
 from reliable_hub_mpisppy import Problem
 from reliable_hub_mpisppy.kernels.clusters.search import RECORD, Stack
 from reliable_hub_mpisppy.options.declared import Given
+from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.search.bounds.clustering import Clusters
 from reliable_hub_mpisppy.search.branching.cluster_tree import TABLE_MEMORY
 from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
@@ -47,7 +48,8 @@ def measure() -> list[str]:
 
 def _enumerate(problem: Problem) -> float:
     """Every design as a leaf of the search, which drops it as soon as it is known to be worse."""
-    worker, p = ClusterWorker(Clusters(problem, problem.first_stage), TABLE_MEMORY), problem.hubs
+    clusters, p = Clusters(problem, problem.first_stage), problem.hubs
+    worker = ClusterWorker(clusters, TABLE_MEMORY, SolveMonitor())
     hubs = itertools.chain.from_iterable(itertools.combinations(problem.candidates, p))
     best: tuple[float, tuple[int, ...]] = (math.inf, ())
     while len(slots := np.fromiter(itertools.islice(hubs, 20_000 * p), np.int64).reshape(-1, p)):
