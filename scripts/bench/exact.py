@@ -13,6 +13,7 @@ from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.search.bounds.clustering import Clusters
 from reliable_hub_mpisppy.search.branching.cluster_tree import TABLE_MEMORY
 from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
+from reliable_hub_mpisppy.search.swaps import Costed
 
 from .cases import NAMES, case
 from .runs import agree, seconds, solved, table, times
@@ -48,11 +49,11 @@ def measure() -> list[str]:
 
 def _enumerate(problem: Problem) -> float:
     """Every design as a leaf of the search, which drops it as soon as it is known to be worse."""
-    clusters, p = Clusters(problem, problem.first_stage), problem.hubs
+    clusters, p = Clusters(problem, problem.first_stage), problem.first_stage.most
     worker = ClusterWorker(clusters, TABLE_MEMORY, SolveMonitor())
     hubs = itertools.chain.from_iterable(itertools.combinations(problem.candidates, p))
-    best: tuple[float, tuple[int, ...]] = (math.inf, ())
+    best = Costed(math.inf, (), None)
     while len(slots := np.fromiter(itertools.islice(hubs, 20_000 * p), np.int64).reshape(-1, p)):
         stack = Stack(slots, np.zeros((len(slots), RECORD)))
         best = worker.work(stack, best, lambda value: value, math.inf, len(slots)).best
-    return best[0]
+    return best.value
