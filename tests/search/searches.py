@@ -18,7 +18,7 @@ from reliable_hub_mpisppy.problem.sampling import SAMPLERS, Stream, draws
 from reliable_hub_mpisppy.runtime.bounds import InvalidBound
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.search import pace, proof
-from reliable_hub_mpisppy.search.bounds import backup_rows, parts, staged_cuts, strikes
+from reliable_hub_mpisppy.search.bounds import backup, backup_rows, parts, staged_cuts, strikes
 from reliable_hub_mpisppy.search.branching import cluster_tree, cut_pool, subtrees
 from reliable_hub_mpisppy.search.branching.cluster_worker import ClusterWorker
 from reliable_hub_mpisppy.search.branching.node_solver import NodeSolver
@@ -79,6 +79,11 @@ def _zones(patch):
     coarse(patch)
 
 
+def passages(patch):
+    """The limits on routes through two hubs, also where they gain little."""
+    patch.setattr(backup, "_WORTHWHILE", -math.inf)
+
+
 def _staged(patch):
     coarse(patch)
     patch.setattr(staged_cuts, "_FEWEST_NODES", 0)
@@ -96,6 +101,7 @@ def _subtrees(patch):
 
 def _backups_in_subtrees(patch):
     _zones(patch)
+    passages(patch)
     _subtrees(patch)
 
 

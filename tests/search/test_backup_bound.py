@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 from reliable_hub_mpisppy.problem.sampling import independent
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.runtime.pool import WorkerPool
-from reliable_hub_mpisppy.search.bounds import backup
+from reliable_hub_mpisppy.search.bounds import backup, backup_rows
+from reliable_hub_mpisppy.search.bounds.levels import shares_of_mean
 from reliable_hub_mpisppy.search.bounds.staged_cuts import StagedCuts
 from tests import truth
 from tests.cases import as_problem, listed, odd_case, odd_cases, site_cases
-from tests.search.searches import before_cuts, by_cuts, coarse
+from tests.search.searches import before_cuts, by_cuts, coarse, passages
 
 MODELS = [("nodes",), ("nodes", "regions"), ("scenarios",), ("nodes", "links"), ()]
 
@@ -56,6 +57,45 @@ def test_no_cut_cuts_off_a_true_cost(monkeypatch, cases, failures, objective, zo
     check_cuts(bound_for(as_problem(case), designs[rng.integers(len(designs))]), case, rng)
 
 
+def trunk_case(seed, failures, objective):
+    """Most flows take two hubs, which fail about alike."""
+    rng = np.random.default_rng(seed)
+    case = odd_case(seed, failures, 7, int(rng.integers(2, 6)), averse=objective == "CVaR")
+    q = rng.choice([0.05, 0.2, 0.5]) * rng.choice([1, 1, 1, 0.5, 0.05, 0, 1.5], 7) ** (seed % 2)
+    worst = (1, rng.choice([None, 2.0])) if objective == "worst" else None
+    return replace(case, alpha=0.3, failure=q.tolist(), worst=worst)
+
+
+@pytest.mark.parametrize("objective", ["mean", "CVaR", "worst"])
+@pytest.mark.parametrize("failures", [(), ("regions",), ("links",)], ids="+".join)
+@settings(max_examples=10)
+@given(seed=st.integers(0, 2**32 - 1))
+def test_no_price_on_a_passage_cuts_off_a_true_cost(monkeypatch, failures, objective, seed):
+    passages(monkeypatch)
+    monkeypatch.setattr(backup_rows, "PARTS", 2 if seed % 3 else 30)
+    case, rng = trunk_case(seed, failures, objective), np.random.default_rng(seed)
+    if failures == ("links",) and case.hubs > 3:  # quick to enumerate
+        case = replace(case, hubs=3)
+    bound = bound_for(as_problem(case), next(iter(truth.designs(case))))
+    bound.refine()
+    check_cuts(bound, case, rng)
+
+
+@pytest.mark.parametrize("link", [0.0, 0.3])
+@pytest.mark.parametrize("q", [0.0, 0.1, 0.5, 0.9])
+def test_no_two_sets_of_hubs_pass_more_than_their_limit(q, link):
+    own = [q] * 6 + [q / 2, q / 2, q**2 / 2, 0.0, (1 + q) / 2]
+    case = replace(odd_case(0, (), len(own), 3), failure=own, link_failure=link)
+    limit = shares_of_mean(as_problem(case), q, 1.0, 1e-3).passage
+    for sides in np.random.default_rng(0).choice(3, (400, len(own)), p=[0.17, 0.17, 0.66]):
+        working = [np.ones(1), np.ones(1), np.ones(1)]  # the chances of 0, 1, ... in each set
+        for side, fails in zip(sides, own, strict=True):
+            working[side] = np.convolve(working[side], [fails, 1 - fails])
+        links = np.outer(np.arange(len(working[0])), np.arange(len(working[1])))
+        passes = working[0] @ (1 - link**links) @ working[1]
+        assert passes <= limit.base + limit.slope[sides < 2].sum() + 1e-12
+
+
 @pytest.mark.parametrize("failures", MODELS[:4], ids="+".join)
 @settings(max_examples=20)
 @given(seed=st.integers(0, 2**32 - 1))
@@ -94,3 +134,18 @@ def test_bound_is_exact_at_a_design_if_transfer_is_free(q, regions):
 def test_bound_on_the_worst_case_is_exact_at_a_design(lost):
     case = connected(alpha=0.5, worst=(lost, None))
     assert reached(case, (1, 2, 5)) == pytest.approx(truth.value(case, (1, 2, 5)), rel=1e-6)
+
+
+@pytest.mark.parametrize("link", [0.0, 0.2])
+def test_a_route_through_two_hubs_needs_both_and_their_link(monkeypatch, link):
+    """Without that limit, the bound lets a flow take a free leg nine times in ten."""
+    distances = 100 * (1 - np.eye(4))
+    distances[0, 1] = distances[1, 2] = distances[2, 3] = 0.0
+    distances[0, 2] = distances[1, 3] = 50.0
+    flows = np.zeros((4, 4))
+    flows[0, 3] = 1.0
+    case = truth.Case(flows, distances, 2, 70.0, failure=[0.1] * 4, link_failure=link)
+    true = truth.value(case, (1, 2))
+    assert reached(case, (1, 2)) == pytest.approx(true, rel=0.05)
+    monkeypatch.setattr(backup, "_WORTHWHILE", np.inf)
+    assert reached(case, (1, 2)) < 0.8 * true

@@ -16,14 +16,16 @@ from .backup_duals import (
     FractionalPoint,
     Levels,
     find_duals,
+    most_for_partners,
     new_duals,
     route,
     share_of,
 )
 from .candidates import Candidates
-from .partners import Transfers, fill_most, set_partner
+from .partners import set_partner
 from .strikes import Group, Strikes, begin, close_group, keep_sparing, open_group
 from .transport import FIRST, LAST, Transport, new_transport
+from .two_hubs import Areas, Passage
 
 _BUSY = 3e-4  # a hub's share of the flow times a strike's probability, to be worth another group
 
@@ -53,14 +55,25 @@ def _add_side(levels: Levels, duals: Duals, side: int, flow: float, cut: Real2) 
 
 
 @helper
+def _refund(areas: Areas, passage: Passage, spared: Real2, flow: float, cut: Real2) -> None:
+    """Give back the price, on the most that the passage can carry."""
+    paid = flow * passage.price[0]
+    cut[0, -1] -= paid * areas.base
+    for k in range(0, spared.shape[1], LANES):
+        slope = load(areas.slope, passage.area[FIRST], k) + load(areas.slope, passage.area[LAST], k)
+        store(cut, 0, k, load(cut, 0, k) + splat(cut, paid) * slope * load(spared, 0, k))
+
+
+@helper
 def _raise_values(
-    transfers: Transfers, own: Real2, other: Real2, i: int, j: int, side: int, duals: Duals
+    point: FractionalPoint, own: Real2, other: Real2, i: int, j: int, side: int, duals: Duals
 ) -> None:
     """Give each candidate the highest value that the other side allows, past the thresholds too."""
+    transfers = point.transfers
     value, count, scale = duals.value, len(transfers.to_last), 1 / transfers.unit
     for m in range(count):
         set_partner(duals.partners, m, m, scale * (value[1 - side, m] - other[j, m]))
-    fill_most(transfers.from_first if side else transfers.to_last, duals.partners, count)
+    most_for_partners(point, 1 - side, count, duals)
     for k in range(count):
         value[side, k] = own[i, k] + transfers.unit * duals.partners.most[0, k]
 
@@ -107,8 +120,8 @@ def _add_zones(
 ) -> None:
     """Carry the duals over to every origin of the one zone, and every destination of the other."""
     i, j = zones.members[zones.start[ends[FIRST]]], zones.members[zones.start[ends[LAST]]]
-    _raise_values(point.transfers, net.collect, net.deliver, i, j, FIRST, duals)
-    _raise_values(point.transfers, net.deliver, net.collect, j, i, LAST, duals)
+    _raise_values(point, net.collect, net.deliver, i, j, FIRST, duals)
+    _raise_values(point, net.deliver, net.collect, j, i, LAST, duals)
     room = (duals.fallback[0] - duals.threshold[FIRST, -1] - duals.threshold[LAST, -1]) / 2
     for side in (FIRST, LAST):
         leg, flows = (net.collect, zones.sent) if side == FIRST else (net.deliver, zones.received)
@@ -165,10 +178,10 @@ def backup_cuts(
     """A cut (g, r) for each zone from ``start`` to ``stop``: its flows cost at least r - g . z."""
     width, size, words = net.collect.shape[1], len(point.hubs), len(strikes.everyone)
     cuts = np.zeros((stop - start, width + 1))
-    transport = new_transport(levels.weight * levels.depth, point.room, point.transfer)
+    transport = new_transport(levels.weight * levels.depth, point.room, point.transfer.copy())
     duals = new_duals(net, levels, point)
     sets, flags = np.zeros((2, words), np.int64), np.zeros((2, size), np.bool_)
-    group = Group(sets[0], sets[1], flags[0], flags[1], np.zeros((1, width)))
+    group = Group(sets[0], sets[1], flags[0], flags[1], strikes.spared[:1].copy())
     within = Levels(levels.weight, levels.depth, levels.mass * strikes.spared[0])
     for origin in range(start, stop):
         cut = cuts[origin - start : origin - start + 1]
@@ -183,7 +196,7 @@ def backup_cuts(
                 share = open_group(strikes, group)
                 if share == 0:
                     break
-                route(point, i, j, duals.fallback[0], group.is_out, transport)
+                route(point, i, j, group.is_out, transport, duals)
                 if len(strikes.probability) > 1:
                     share = _settle_group(levels, point, strikes, transport, share, group, within)
                 else:
@@ -191,6 +204,8 @@ def backup_cuts(
                 if share == 0:
                     continue
                 find_duals(net, within, point, i, j, transport, duals)
+                if duals.passage.price[0]:
+                    _refund(point.areas, duals.passage, group.spared, share * flow, cut)
                 if len(zones.between) < len(zones.members):
                     _add_zones(net, within, point, zones, (origin, destination), share, duals, cut)
                 else:

@@ -6,7 +6,7 @@ A flow's first hub lies in a set of t open hubs at most as often as one of them 
 transport problem: levels, first hubs, last hubs, levels.
 
 Its duals are a value for each candidate as first and as last hub, which together never exceed a
-route's cost, and a threshold for each level. docs/methods.md derives the cut.
+route's cost, and a threshold for each level. docs/bounds.md derives the cut.
 """
 
 from typing import NamedTuple
@@ -18,10 +18,10 @@ from ..simd import LANES, lesser, load, splat, store
 from .candidates import Candidates
 from .partners import Partners, Transfers, fill_most, set_partner
 from .transport import FIRST, LAST, MOST_LEVELS, Transport, hub_node, solve
+from .two_hubs import Areas, Passage, charge, find_price
 
 SPARE = 2  # a row of values besides those of the two sides
 _FIRST_SHARE = 0.5  # any share in 0..1 is valid
-_TOLERANCE = 1e-12  # of the fallback
 
 
 class Levels(NamedTuple):
@@ -43,6 +43,7 @@ class FractionalPoint(NamedTuple):
     deliver: Real2  # [j, a]
     outside: Real1  # by candidate: 1 where z is 0, else 0
     transfers: Transfers
+    areas: Areas
 
 
 class Duals(NamedTuple):
@@ -54,6 +55,7 @@ class Duals(NamedTuple):
     value: Real2  # [side, candidate]
     top: Real2  # [side, node]: the highest threshold of each node of two zones
     partners: Partners
+    passage: Passage
 
 
 @builder
@@ -70,6 +72,7 @@ def new_duals(net: Candidates, levels: Levels, point: FractionalPoint) -> Duals:
             np.zeros(width, np.float32),
             np.zeros((1, singles), np.float32),
         ),
+        Passage(np.zeros(2, np.int64), np.zeros(1)),
     )
 
 
@@ -105,12 +108,30 @@ def _fit_to_hubs(
     """Lower the values of the other side, until no route with a hub of ``side`` costs less."""
     (leg, rest, transfer), value = _side(net, side), duals.value
     far_leg, top = _side(net, 1 - side)[0], duals.threshold[1 - side, -1]
+    areas, passage = point.areas, duals.passage
     for k in point.hubs:
         if value[side, k] + top > leg[node, k] + rest[other, k]:
             own = splat(value, leg[node, k] - value[side, k])
+            price = splat(value, passage.price[0] * areas.inside[passage.area[side], k])
             for m in range(0, value.shape[1], LANES):
                 most = own + load(transfer, k, m) + load(far_leg, other, m)
+                most = most + price * load(areas.inside, passage.area[1 - side], m)
                 store(value, 1 - side, m, lesser(load(value, 1 - side, m), most))
+
+
+@helper
+def most_for_partners(point: FractionalPoint, side: int, count: int, duals: Duals) -> None:
+    """``fill_most`` for the first ``count`` partners, which are hubs of that side."""
+    partners, passage, transfers = duals.partners, duals.passage, point.transfers
+    hubs, gain, priced = partners.hubs, partners.gain, 0
+    for place in range(count if passage.price[0] else 0):
+        if point.areas.of_candidate[hubs[place]] == passage.area[side]:
+            hubs[priced], hubs[place] = hubs[place], hubs[priced]
+            gain[priced], gain[place] = gain[place], gain[priced]
+            priced += 1
+    transfer = transfers.to_last if side else transfers.from_first
+    price, area = passage.price[0] / transfers.unit, passage.area[1 - side]
+    fill_most(transfer, partners, count, priced, price, point.areas.inside_single, area)
 
 
 @helper
@@ -130,7 +151,7 @@ def _fit_to_rest(
     for k in range(len(point.outside)):
         set_partner(duals.partners, count, k, scale * (value[side, k] - leg[node, k]))
         count += (value[side, k] + top > leg[node, k] + rest[other, k]) & (point.outside[k] > 0)
-    fill_most(transfers.to_last if side else transfers.from_first, duals.partners, count)
+    most_for_partners(point, side, count, duals)
     for m in range(len(point.outside) if count else 0):
         most = far_leg[other, m] + transfers.unit * duals.partners.most[0, m]
         value[1 - side, m] -= share * point.outside[m] * max(value[1 - side, m] - most, 0.0)
@@ -138,9 +159,10 @@ def _fit_to_rest(
 
 @helper
 def route(
-    point: FractionalPoint, i: int, j: int, fallback: float, is_out: Flag1, transport: Transport
+    point: FractionalPoint, i: int, j: int, is_out: Flag1, transport: Transport, duals: Duals
 ) -> None:
     """Solve the transport problem of the flow from i to j, without the hubs that are out."""
+    fallback = duals.fallback[0]
     legs, useless = transport.legs, splat(transport.legs, 2 * fallback)
     for a in range(0, legs.shape[1], LANES):
         store(legs, FIRST, a, lesser(load(point.collect, i, a), useless))
@@ -149,7 +171,11 @@ def route(
         if is_out[a]:
             legs[FIRST, a] = legs[LAST, a] = 2 * fallback
     legs[FIRST, len(point.hubs)], legs[LAST, len(point.hubs)] = 0.0, fallback
-    solve(transport, _TOLERANCE * fallback)
+    if duals.passage.price[0]:
+        charge(point.areas, point.transfer, 0.0, duals.passage, transport)
+    solve(transport, fallback)
+    if point.areas.base < 1:
+        find_price(point.areas, point.transfer, is_out, fallback, duals.passage, transport)
 
 
 @helper

@@ -11,7 +11,7 @@ import numpy as np
 from ..jit import Int1, Real2, Single1, Single2, helper
 from ..simd import SINGLE_LANES, aligned, lesser, load, padded, splat, store
 
-_ROUNDING = 2.0**-22  # covers that of a term, and that of the sum
+_ROUNDING = 2.0**-22  # covers that of a term, and those of two sums
 _FAR = 8.0  # in units of the largest fallback; no more than this can matter
 
 
@@ -51,11 +51,28 @@ def set_partner(partners: Partners, place: int, hub: int, gain: float) -> None:
 
 
 @helper
-def fill_most(transfer: Single2, partners: Partners, count: int) -> None:
-    """For each candidate, the least transfer less gain over the first ``count`` partners."""
+def fill_most(
+    transfer: Single2,
+    partners: Partners,
+    count: int,
+    priced: int,
+    price: float,
+    inside: Single2,
+    area: int,
+) -> None:
+    """For each candidate, the least transfer less gain over the first ``count`` partners.
+
+    The first ``priced`` of them pay a ``price`` with the candidates that are ``inside`` the area.
+    """
+    price *= 1 - _ROUNDING
     for k in range(0, transfer.shape[1], SINGLE_LANES):
         most = splat(transfer, 2 * _FAR)
-        for place in range(count):
+        if priced:
+            for place in range(priced):
+                gain = splat(transfer, partners.gain[place])
+                most = lesser(most, load(transfer, partners.hubs[place], k) - gain)
+            most = most + splat(transfer, price) * load(inside, area, k)
+        for place in range(priced, count):
             gain = splat(transfer, partners.gain[place])
             most = lesser(most, load(transfer, partners.hubs[place], k) - gain)
         store(partners.most, 0, k, most)

@@ -22,6 +22,7 @@ MOST_LEVELS = LANES
 _SLOTS = 64
 _TAKEN, _AWAY = 0, 1  # sets of slots: those in use, and those whose arc points away from the root
 _EMPTY = 1e-12  # of flow, whose total is about 1
+_TOLERANCE = 1e-12  # of the fallback
 _MOST_PIVOTS = 1000  # far more than it takes
 
 
@@ -76,6 +77,12 @@ def new_transport(supply: Real1, room: Real2, transfer: Real2) -> Transport:
 @helper
 def hub_node(net: Transport, side: int, hub: int) -> int:
     return 2 * MOST_LEVELS + side * net.legs.shape[1] + hub
+
+
+@helper
+def tree_arcs(net: Transport) -> int:
+    """The slots in use, as bits."""
+    return int(net.slots[_TAKEN])
 
 
 @helper
@@ -303,9 +310,9 @@ def _improve(net: Transport, tolerance: float) -> bool:
 
 
 @helper
-def solve(net: Transport, tolerance: float) -> None:
+def solve(net: Transport, fallback: float) -> None:
     """Set the potentials for the present ``legs``. A flow that is spread over more hubs than the
     tree can hold gets larger rooms, which only weakens its cut."""
-    while not _improve(net, tolerance):
+    while not _improve(net, _TOLERANCE * fallback):
         net.stretch[0] *= 1.5
         _restart(net)

@@ -16,6 +16,7 @@ from .relaxation import Cuts, any_of, least_opening, least_shortage
 from .strikes import StrikeList
 
 _RARE = 2e-3  # a backup that is needed less often than this gets no level of its own
+_PROBES, _WORTHWHILE = 400, 2.5e-3  # flows, and the share by which their bound must rise
 
 SharesOf = Callable[[Problem, float, float, float], Shares]
 
@@ -23,11 +24,11 @@ SharesOf = Callable[[Problem, float, float, float], Shares]
 class BackupBound:
     """A relaxation in which every flow pays for its backups; see ``kernels.backup_duals``.
 
-    It is not exact at a design, so a tree on it closes its gap slowly. Links count as working. The
-    leader calls ``fit`` before it asks for cuts.
+    It is not exact at a design, so a tree on it closes its gap slowly. The leader calls
+    ``fit`` before it asks for cuts.
     """
 
-    threshold_cost = 0.0
+    threshold_cost, is_exact = 0.0, False
 
     def __init__(self, problem: Problem, pool: WorkerPool, monitor: SolveMonitor) -> None:
         self._problem = problem
@@ -65,6 +66,7 @@ class BackupBound:
             self._rare *= backups.dearest / backups.cap
 
         self.fitted: list[float] = []
+        self.parts = backups.parts
         self.threshold_share = np.zeros(backups.parts.count)
         self._losses = LossCuts(problem, self._flows, pool, monitor) if worst == 1 else None
         self.sums = np.ones(
@@ -80,7 +82,7 @@ class BackupBound:
         return f"backups {self._backups.parts.key} {self.floor:.9g} {self.fitted}"
 
     def refit(self, fitted: list[float]) -> None:
-        self._use(shares_of_tail if fitted[1] else shares_of_mean, fitted[0])
+        self._use(shares_of_tail if fitted[1] else shares_of_mean, fitted[0], len(fitted) > 2)
 
     def fit(self, design: Design) -> None:
         """Make the bound tightest for hubs that fail about as often as these."""
@@ -94,19 +96,37 @@ class BackupBound:
             kinds = [shares_of_tail] + kinds * bool(np.ptp(own[list(problem.candidates)]))
         if len(kinds) > 1:
             kinds.sort(key=lambda kind: -self._height(kind, q, design))
-        self._use(kinds[0], q)
+        self._use(kinds[0], q, self._passages_pay(kinds[0], q, design))
 
     def refine(self) -> bool:
         if self._losses:
             self._losses.rows.refine()
         return self._backups.refine()
 
-    def _use(self, kind: SharesOf, q: float) -> None:
-        problem, self.fitted = self._problem, [q, float(kind is shares_of_tail)]
+    def _use(self, kind: SharesOf, q: float, passages: bool = False) -> None:
+        problem, self.fitted = self._problem, [q, float(kind is shares_of_tail)] + [1.0] * passages
         strikes = StrikeList.of(problem.hazards)
         if problem.objective.hubs_lost:  # in the worst case, nothing else is down
             strikes = StrikeList.none(len(self._flows))
-        self._backups.use(kind(problem, q, self._served, self._rare), strikes)
+        shares = kind(problem, q, self._served, self._rare)
+        self._backups.use(shares if passages else shares._replace(passage=None), strikes)
+
+    def _passages_pay(self, kind: SharesOf, q: float, design: Design) -> bool:
+        """Whether the limits on routes through two hubs raise the bound of ``design`` by enough to
+        be worth their time. Some of the flows tell."""
+        problem, hubs = self._problem, np.array(design, dtype=np.int64)
+        shares = kind(problem, q, self._served, self._rare)
+        if shares.passage is None:
+            return False
+        rows = BackupRows(problem, _some_of(self._flows), WorkerPool(), SolveMonitor(), False)
+        while rows.refine():
+            pass
+        heights = []
+        for one in (shares._replace(passage=None), shares):
+            rows.use(one, StrikeList.none(len(self._flows)))
+            cuts = rows.cuts(np.ones(len(hubs)), hubs, [0])
+            heights.append(float(cuts.constant.sum() - cuts.slope.sum()) if cuts else 0.0)
+        return heights[1] > (1 + _WORTHWHILE) * heights[0]
 
     def _height(self, kind: SharesOf, q: float, design: Design) -> float:
         """What the cuts of this kind prove of ``design``."""
@@ -143,6 +163,13 @@ class BackupBound:
     def _cuts(self, z: Floats, live: Ints) -> Cuts | None:
         cuts = self._backups.cuts(z, live, self._backups.parts.due())
         return cuts and cuts.above(self._in_floor, self._weight)
+
+
+def _some_of(flows: Floats) -> Floats:
+    """Flows at even steps through their running sum, each weighed by how often it is met."""
+    steps = (np.arange(_PROBES) + 0.5) * flows.sum() / _PROBES
+    met = np.bincount(flows.cumsum().searchsorted(steps), minlength=flows.size)
+    return met.reshape(flows.shape).astype(float)
 
 
 def _least_all_failed(problem: Problem) -> Floats:

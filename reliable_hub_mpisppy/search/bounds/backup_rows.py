@@ -1,5 +1,6 @@
 """Cuts in which every flow pays for its backups, made zone by zone on all processors."""
 
+import math
 from itertools import product
 from typing import Any
 
@@ -16,6 +17,7 @@ from ...problem.arrays import Floats, Ints
 from ...runtime.monitor import SolveMonitor
 from ...runtime.pool import WorkerPool
 from ..layouts import Tolls, bit_rows, candidates_of, origin_blocks
+from .areas import areas_at
 from .levels import Shares
 from .parts import Parts
 from .relaxation import Cuts
@@ -24,7 +26,7 @@ from .zoning import Zoning
 
 PARTS = 30  # and the first zones. More would save a few rounds, and slow every LP
 _FINER = 2.0  # times as many zones, at each step
-_NEARLY_ALL = 0.6  # with more zones for each node, single nodes are quicker
+_NEARLY_ALL = 0.6  # times the root of the number of flows: single nodes are quicker than more zones
 _LEAST_ROOM, _NUDGE = 1e-10, 1e-8
 
 
@@ -44,6 +46,7 @@ class BackupRows:
         self.dearest = float(sum(leg[leg < costs.penalty].max(initial=0.0) for leg in costs.legs))
         self.cap = min(costs.penalty, 1e3 * self.dearest or costs.penalty)
         zones = min(PARTS, len(flows))
+        self._most_zones = _NEARLY_ALL * math.sqrt(np.count_nonzero(problem.network.flows))
         self._zone_count, self._zoning = self._rounded(zones), Zoning(problem, zones)
         self.parts = Parts.by_zone(flows, self._zoning, tiered)
         self._zones: list[Zones] = []  # by tier
@@ -83,7 +86,7 @@ class BackupRows:
         )
 
     def _rounded(self, zones: float) -> int:
-        return int(zones) if zones < _NEARLY_ALL * len(self._flows) else len(self._flows)
+        return int(zones) if zones < self._most_zones else len(self._flows)
 
     def _use(self, _rank: int, shares: Shares, strikes: StrikeList) -> None:
         self._shares, self._strikes, self._live = shares, strikes, self._live[:0]
@@ -118,13 +121,17 @@ class BackupRows:
         """
         net, levels = self._arguments
         room = levels.weight[:, None] * levels.mass[:, hubs] * z
-        room = room * self._strikes.unsettled[self._live[hubs]] + _LEAST_ROOM
+        spared = self._strikes.unsettled[self._live[hubs]]
+        room = room * spared + _LEAST_ROOM
         room *= 1 + _NUDGE * np.sqrt(np.arange(2, room.size + 2)).reshape(room.shape)
         transfer = np.full((len(hubs) + 1,) * 2, NEVER)
         transfer[:-1, :-1] = np.minimum(net.transfer[np.ix_(hubs, hubs)], 2 * self.cap)
         transfer[-1, -1] = 0.0
         outside = np.ones(len(self._live))
         outside[hubs] = 0.0
+        # In the first zones, flows are too unlike to share a price.
+        is_fine = len(self._zoning.centres) > min(PARTS, len(self._flows) - 1)
+        passage = self._shares.passage if is_fine else None
         return FractionalPoint(
             hubs,
             z,
@@ -134,6 +141,7 @@ class BackupRows:
             pad(net.deliver[:, np.append(hubs, 0)]),
             outside,
             transfers_of(net.transfer, self.cap),
+            areas_at(passage, self._zoning.apart, self._live, hubs, z, spared),
         )
 
     def _block(self, block: tuple[int, int]) -> Any:

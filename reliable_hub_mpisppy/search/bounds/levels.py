@@ -10,6 +10,7 @@ from ...kernels.cuts.transport import MOST_LEVELS
 from ...kernels.simd import pad
 from ...problem import Problem
 from ...problem.arrays import Floats, Ints
+from .areas import PassageLimit
 
 _FLAT = 1e-9  # a hub that adds less than this to the chance of service gets no level
 
@@ -20,6 +21,7 @@ class Shares(NamedTuple):
     weight: Floats
     depth: Floats
     mass: Floats
+    passage: PassageLimit | None = None
 
     def among(self, live: Ints) -> Levels:
         return Levels(self.weight, self.depth, pad(self.mass[:, live]))
@@ -32,7 +34,8 @@ def shares_of_mean(problem: Problem, q: float, served: float, rare: float) -> Sh
     weight, depth, full = _levels(all_down, served, rare)
     works = np.append(1 - all_down[: len(full)], 1.0)
     copies = np.interp(1 - problem.hazards.own, works, np.append(0.0, full))
-    return Shares(weight, depth, np.minimum(copies, full[:, None]))
+    passage = PassageLimit.of(all_down, problem.hazards.link, *_as_copies(problem.hazards.own, q))
+    return Shares(weight, depth, np.minimum(copies, full[:, None]), passage)
 
 
 def shares_of_tail(problem: Problem, q: float, served: float, rare: float) -> Shares:
@@ -53,10 +56,11 @@ def shares_of_tail(problem: Problem, q: float, served: float, rare: float) -> Sh
         return shares_of_mean(problem, q, served, rare)  # the whole tail has every hub down
     weight, depth, full = _levels(all_down, served, rare)
     immune = np.maximum(1 - own / q, 0.0) if q else np.zeros(len(own))
-    if problem.objective.hubs_lost:  # in the worst case, no hub is absent
-        return Shares(weight, depth, 1 + immune * (full[:, None] - 1))
-    mass = np.minimum((1 - own) / (1 - q), 1.0) + immune * (full[:, None] - 1)
-    return Shares(weight, depth, mass)
+    there, link = np.minimum((1 - own) / (1 - q), 1.0), problem.hazards.link
+    if problem.objective.hubs_lost:  # in the worst case, no hub is absent and no link down
+        there, link = np.ones(len(own)), 0.0
+    passage = PassageLimit.of(all_down, link, there - immune, immune)
+    return Shares(weight, depth, there + immune * (full[:, None] - 1), passage)
 
 
 def shares_of_sample(works: Floats, q: float) -> Shares:
@@ -70,6 +74,15 @@ def shares_of_sample(works: Floats, q: float) -> Shares:
     works = np.maximum(works, 0.5)
     mass = np.array([np.minimum((works - q) / (1 - 2 * q), 1), np.maximum((works - 1) / q + 2, 1)])
     return Shares(np.array([1 - 2 * q, q]), np.array([1.0, 2.0]), mass)
+
+
+def _as_copies(own: Floats, q: float) -> tuple[Floats, Floats]:
+    """A mean number of at most two copies, and else a chance to be immune, that fail as ``own``."""
+    first = np.minimum((1 - own) / (1 - q), 1.0)
+    if not (q**2):
+        return first, np.zeros(len(own))
+    second, immune = ((q - own) / (q - q**2)).clip(0, 1), np.maximum(1 - own / q**2, 0.0)
+    return (first + second) * (1 - immune), immune
 
 
 def _levels(all_down: Floats, served: float, rare: float) -> tuple[Floats, Floats, Floats]:

@@ -27,7 +27,7 @@ class Parts:
         self.tiers, self.part, self.count = tiers, part, int(part.max()) + 1
         size = np.array([flows[flows > 0].mean() if flows.any() else 1.0 for flows in tiers])
         self._periods = np.minimum(np.sqrt(size[0] / size).round(), _LONGEST_PERIOD)
-        self._round = 0
+        self.round = 0  # since all tiers were made due
 
     @classmethod
     def by_origin(cls, flows: Floats) -> Self:
@@ -51,13 +51,13 @@ class Parts:
 
     def due(self) -> list[int]:
         """The tiers to cut in the next round."""
-        due = np.flatnonzero(self._round % self._periods == 0).tolist()
-        self._round += 1
+        due = np.flatnonzero(self.round % self._periods == 0).tolist()
+        self.round += 1
         return list(due)
 
     def restart(self) -> None:
         """Make every tier due."""
-        self._round = 0
+        self.round = 0
 
     def total(self, unit_cost: Floats) -> Floats:
         """What each part's flows cost."""

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from ...problem import Design, Problem
 from ...problem.arrays import Flags, Floats, Ints
+
+if TYPE_CHECKING:
+    from .parts import Parts
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Relaxation(Protocol):
     threshold_cost: float
     threshold_share: Floats
     fitted: list[float]
+    parts: Parts
+    is_exact: bool  # at a design; such cuts take far longer at a point with more hubs
 
     @property
     def layout(self) -> str:

@@ -44,12 +44,12 @@ class SampleCuts:
         pool.register(self._prepare, self._block)
         routed = RoutedFlows.for_cuts(problem)
         self._flows = flows = routed.flows
-        self._parts = parts or Parts.by_origin(flows)
+        self.parts = parts or Parts.by_origin(flows)
         self._least, lost = float(routed.origin_floor.sum()), routed.lost
         all_down = sample.down[:, list(problem.candidates)].all(axis=1)
         self._sample = sample.take(np.flatnonzero(~all_down))
         count = len(self._sample)
-        self._in_floor = self._sample.probability.sum() * self._parts.total(routed.cheapest)
+        self._in_floor = self._sample.probability.sum() * self.parts.total(routed.cheapest)
 
         objective, worst = problem.risk, lost + routed.without_hubs
         least = lost + self._least
@@ -67,7 +67,7 @@ class SampleCuts:
         self._group = np.arange(count)
         if isinstance(grouping, int):
             self._group = self._group * min(grouping, count) // max(count, 1)
-        means = {"single": 1, "origin": self._parts.count}.get(str(grouping), len(set(self._group)))
+        means = {"single": 1, "origin": self.parts.count}.get(str(grouping), len(set(self._group)))
         self._risk = objective.weight / (1 - objective.alpha)
         shares = self._risk * self._sample.probability if self._averse else np.zeros(0)
         self.threshold_share = np.concatenate([np.zeros(means), shares])
@@ -77,10 +77,11 @@ class SampleCuts:
         self._arguments: tuple[Candidates, ScenarioSets]
         self._at_z: tuple[Support, Ints]
         self.fitted: list[float] = []
+        self.is_exact = True
 
     @property
     def layout(self) -> str:
-        return f"sample {self._grouping} {self._parts.key} {self.floor:.9g}"
+        return f"sample {self._grouping} {self.parts.key} {self.floor:.9g}"
 
     def fit(self, design: Design) -> None:
         """These cuts suit any design."""
@@ -89,7 +90,7 @@ class SampleCuts:
         pass
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
-        return self._cuts_in(self._parts.due(), z, live)
+        return self._cuts_in(self.parts.due(), z, live)
 
     def _cuts_in(self, tiers: list[int], z: Floats, live: Ints) -> Cuts | None:
         hubs = np.flatnonzero(z)
@@ -105,7 +106,7 @@ class SampleCuts:
 
         weight = self._problem.risk.mean_weight
         if self._grouping == "origin":
-            mean = self._parts.summed(by_origin, tiers, np.arange(len(self._flows)), len(live))
+            mean = self.parts.summed(by_origin, tiers, np.arange(len(self._flows)), len(live))
             mean = mean.above(self._in_floor, weight)
         elif self._grouping == "single":
             mean = Cuts.by_part(by_origin.sum(axis=0, keepdims=True), len(live))
@@ -150,5 +151,5 @@ class SampleCuts:
         if self._monitor.expired():
             return None
         (net, scenarios), origins = self._arguments, self._blocks[block[1]]
-        net = net._replace(flows=self._parts.tiers[block[0]])
+        net = net._replace(flows=self.parts.tiers[block[0]])
         return sample_cuts(net, scenarios, *self._at_z, origins.start, origins.stop)

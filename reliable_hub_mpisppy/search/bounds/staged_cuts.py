@@ -29,28 +29,31 @@ class StagedCuts(SampleCuts):
         flows = RoutedFlows.for_cuts(problem).flows
         self._backups = BackupRows(problem, flows, pool, monitor, tiered=not problem.risk.averse)
         super().__init__(problem, sample, "origin", pool, monitor, self._backups.parts)
-        self._is_fitted = self._is_exact = False
+        probability = self._sample.probability
+        self._works = probability @ ~self._sample.down / probability.sum()
+        self.is_exact = False
+
+    def refit(self, fitted: list[float]) -> None:
+        if fitted:
+            self.fitted, nodes = fitted, len(self._works)
+            self._backups.use(shares_of_sample(self._works, fitted[0]), StrikeList.none(nodes))
 
     def refine(self) -> bool:
-        if self._is_exact:
+        if self.is_exact:
             return False
-        self._is_exact = not self._backups.refine()
-        self._parts.restart()
+        self.is_exact = not self._backups.refine()
+        self.parts.restart()
         return True
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
-        probability = self._sample.probability
-        if not self._is_fitted:
-            works = probability @ ~self._sample.down / probability.sum()
-            q = 1 - float(np.median(works[live[z > 0]]))
-            self._backups.use(shares_of_sample(works, q), StrikeList.none(len(works)))
-            self._is_fitted = True
-        tiers = self._parts.due()
+        if not self.fitted:
+            self.refit([1 - float(np.median(self._works[live[z > 0]]))])
+        tiers = self.parts.due()
         if (quick := self._backups.cuts(z, live, tiers)) is None:
             return None
-        mass = probability.sum()
+        mass = self._sample.probability.sum()
         quick = quick.above(self._in_floor / mass, mass * self._problem.risk.mean_weight)
-        if not self._is_exact:
+        if not self.is_exact:
             return quick
         exact = self._cuts_in(tiers, z, live)
         return exact and exact.followed_by(quick)

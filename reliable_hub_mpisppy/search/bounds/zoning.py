@@ -14,8 +14,8 @@ class Zoning:
         flows, d = problem.network.flows, problem.network.distances
         self._traffic = flows.sum(axis=0) + flows.sum(axis=1)
         d = np.minimum(d, 2 * d[np.isfinite(d)].max())
-        self._apart = d.T + d  # 0 from a centre to itself, so that it never leaves its zone
-        self._distance = np.full(len(flows), 2 * self._apart.max() + 1)  # to the zone's centre
+        self.apart = d.T + d  # 0 from a centre to itself, so that it never leaves its zone
+        self._distance = np.full(len(flows), 2 * self.apart.max() + 1)  # to the zone's centre
         self._zone: Ints = np.zeros(len(flows), dtype=np.int64)
         self.centres: list[int] = []
         self.part = self._zone.copy()
@@ -29,11 +29,11 @@ class Zoning:
             need = self._traffic * self._distance
             need[self.centres] = -1
             centre = int(need.argmax())
-            nearer = (self._apart[centre] < self._distance) & (self.part == self.part[centre])
+            nearer = (self.apart[centre] < self._distance) & (self.part == self.part[centre])
             nearer[centre] = True
             self._zone[nearer], self._distance[nearer] = (
                 len(self.centres),
-                self._apart[centre, nearer],
+                self.apart[centre, nearer],
             )
             self.centres.append(centre)
         return count > before
@@ -41,7 +41,7 @@ class Zoning:
     def merged(self, count: int) -> Ints:
         """For each node, the nearest of the first ``count`` parts to its own."""
         centres = self.centres[: self.part.max() + 1]
-        nearest = self._apart[np.ix_(centres, centres[:count])].argmin(axis=1)
+        nearest = self.apart[np.ix_(centres, centres[:count])].argmin(axis=1)
         return np.asarray(nearest[self.part])
 
     def laid_out(self, flows: Floats, fallback: Floats) -> Zones:
@@ -61,7 +61,7 @@ class Zoning:
 
     def _tour(self) -> Ints:
         """From each zone to the nearest that is left."""
-        apart = self._apart[np.ix_(self.centres, self.centres)]
+        apart = self.apart[np.ix_(self.centres, self.centres)]
         tour = [int(apart.sum(axis=0).argmax())]
         for _ in range(len(apart) - 1):
             apart[:, tour[-1]] = np.inf

@@ -21,9 +21,11 @@ from .node import Node
 _ROOT_PROGRESS = 0.5
 _NODE_PROGRESS = 3.0
 _FLOWS_PER_NODE, _MOST_NODES = 1000, 3  # from one round of cuts to the next
-_STEP = 0.5  # at the root: the share of the way to the LP's solution at which cuts are made
+# The share of the way to the LP's solution at which cuts are made: at the root, and past it.
+_STEP, _NODE_STEP = 0.5, 0.6
 _TRACE = 0.04  # a z below this is dropped from that point, once the LP has it at 0
-_ROOT_RISE = 0.1  # of the gap: a round that raises the bound by less is slow
+# Of the gap: a round that raises the bound by less calls for stronger cuts, or else for branching.
+_ROOT_RISE, _LAST_RISE = 0.1, 0.03
 _PATIENCE, _MOST_SKIPS = 20, 10  # each 20 nodes without a better design, round at one node fewer
 _MORE_HUBS = 2  # than the incumbent has, in a rounded design; many take long to cost
 
@@ -50,7 +52,7 @@ class NodeSolver:
         self.master: Master
         self.nodes = self._improved_at = self._refinements = 0
         self._step = _STEP
-        self._point: Floats | None = None  # at the root: where the last cuts were made
+        self._point: Floats | None = None  # where the last cuts were made
         self._nodes_per_round = min(
             1 + len(self._problem.network) ** 2 // _FLOWS_PER_NODE, _MOST_NODES
         )
@@ -70,6 +72,7 @@ class NodeSolver:
         return {
             "fit": self._relaxation.fitted,
             "refinements": self._refinements,
+            "round": self._relaxation.parts.round,
             "nodes": self.nodes,
             "improved_at": self._improved_at,
             "step": self._step,
@@ -81,6 +84,7 @@ class NodeSolver:
         self._relaxation.refit(state["fit"])
         while self._refinements < state["refinements"] and self._refine():
             pass
+        self._relaxation.parts.round = state.get("round", 0)
         self.nodes, self._improved_at = state["nodes"], state["improved_at"]
         self._step, self._point = state.get("step", _STEP), state.get("point")
         self._use(Master.restored(self._problem, self._relaxation, state["master"]))
@@ -108,7 +112,7 @@ class NodeSolver:
         self.nodes += 1
         while self._relax(node):
             skip = self.nodes % self._nodes_per_round or self._key(self.master.z) in self._separated
-            if skip or self._cut() <= _NODE_PROGRESS * (self.cutoff - node.bound):
+            if skip or self._cut_at_node() <= _NODE_PROGRESS * (self.cutoff - node.bound):
                 self._branch(node)
                 return
 
@@ -137,10 +141,13 @@ class NodeSolver:
                 master.discard(node.upper)
                 self._point = self._point[node.upper]
                 node.lower, node.upper = node.lower[node.upper], node.upper[node.upper]
-            self._point = _towards(self._point, master.z, step := self._step)
+            step = 1.0 if self._relaxation.is_exact else self._step
+            self._point = _towards(self._point, master.z, step)
             violation, gap = self._cut(self._point), self.cutoff - node.bound
-            slow, before = node.bound - before < _ROOT_RISE * gap and violation < gap, node.bound
-            if (slow or violation <= _ROOT_PROGRESS * step * gap) and not self._refine():
+            rise, before = node.bound - before, node.bound
+            slow = rise < _ROOT_RISE * gap and violation < gap
+            spent = violation <= _ROOT_PROGRESS * step * gap
+            if (slow or spent) and not self._refine() and (spent or rise < _LAST_RISE * gap):
                 if slow or step == 1:
                     return True
                 self._step = 1.0
@@ -211,6 +218,15 @@ class NodeSolver:
                 break
             highs.clearSolver()
         self.master.read_solution()
+
+    def _cut_at_node(self) -> float:
+        """As at the root, a cut short of a fractional solution serves more nodes than one at it."""
+        z = self.master.z
+        if self._point is None or self._relaxation.is_exact or (z == z.round()).all():
+            return self._cut()
+        self._separated.add(self._key(z))
+        self._point = _towards(self._point, z, _NODE_STEP)
+        return self._cut(self._point)
 
     def _cut(self, point: Floats | None = None) -> float:
         """One round of cuts, by default at the LP's solution. Returns by how much that violates

@@ -1,0 +1,70 @@
+"""Areas of candidates with about one hub each, and how much of a flow can pass between two."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...kernels.cuts.two_hubs import Areas
+from ...kernels.simd import SINGLE_LANES, aligned, pad, padded
+from ...problem.arrays import Floats, Ints
+
+_MOST_Z = 1.5  # in one area
+
+
+class PassageLimit(NamedTuple):
+    """A flow goes from a hub of one set to a hub of another with at most this probability:
+    ``base``, plus the ``slope`` of each open hub in them."""
+
+    base: float
+    slope: Floats
+
+    @classmethod
+    def of(cls, all_down: Floats, link: float, copies: Floats, immune: Floats) -> Self | None:
+        """t copies are all down with the probability ``all_down[t]``. A node counts as a mean
+        number of ``copies``, and beyond those has a chance to be ``immune``.
+
+        None for so few hubs that there is nothing to gain.
+        """
+        most = len(all_down) - 1
+        if most < 3:
+            return None
+        s, t = np.array([(s, t) for s in range(1, most) for t in range(1, most + 1 - s)]).T
+        both_work = 1 - all_down[s] - all_down[t] + all_down[s + t]
+        one_each = s * t * (all_down[s + t - 2] - 2 * all_down[s + t - 1] + all_down[s + t])
+        single, *several = both_work - link * one_each
+        slope = max(((several - single) / (s + t - 2)[1:]).max(), (1 - single) / (most - 1))
+        certain = slope + 1 - single  # with any other hub, the limit is then 1
+        return cls(max(float(single - 2 * slope), 0.0), slope * copies + certain * immune)
+
+
+def areas_at(
+    limit: PassageLimit | None, apart: Floats, live: Ints, hubs: Ints, z: Floats, spared: Floats
+) -> Areas:
+    """The point has ``z`` at ``live[hubs]``. Every other candidate joins the nearest of those."""
+    of_hub, of_candidate = np.full(len(hubs), -1), np.full(len(live), -1)
+    slope = limit.slope[live] if limit else np.zeros(len(live))
+    if limit and len(hubs):
+        near = apart[np.ix_(live, live[hubs])]
+        of_hub = _merged(near[hubs], z)
+        of_candidate = of_hub[near.argmin(axis=1)]
+        of_candidate[hubs] = of_hub
+    inside = of_candidate == np.arange(of_hub.max(initial=0) + 1)[:, None]
+    single = aligned((len(inside), padded(len(live), SINGLE_LANES)), np.float32)
+    single[:, : len(live)] = inside
+    base, room = limit.base if limit else 1.0, slope[hubs] * z * spared
+    return Areas(
+        base, pad(inside * slope), pad(inside), single, of_candidate, np.append(of_hub, -1), room
+    )
+
+
+def _merged(apart: Floats, z: Floats) -> Ints:
+    """Join the nearest hubs first, while their z is about 1 at most."""
+    area, total = list(range(len(z))), z.tolist()
+    first, second = np.nonzero(np.triu(z[:, None] + z <= _MOST_Z, 1))
+    order = apart[first, second].argsort(kind="stable")
+    for a, b in zip(first[order].tolist(), second[order].tolist(), strict=True):
+        kept, gone = area[a], area[b]
+        if kept != gone and total[kept] + total[gone] <= _MOST_Z:
+            total[kept] += total[gone]
+            area = [kept if each == gone else each for each in area]
+    return np.unique(area, return_inverse=True)[1]
