@@ -12,7 +12,7 @@ def tokens(header: str) -> tuple[str, ...]:
     text = unicodedata.normalize("NFKD", header[:100])
     text = "".join(char for char in text if not unicodedata.combining(char))
     text = re.sub(r"(?<=\w)\s*[(\[].*", "", text)
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+    text = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     found = re.findall(r"[^\W\d_]+", text.casefold())
     return tuple(piece for word in found for piece in _parted(word))
 
@@ -74,6 +74,7 @@ REACHING = _role(
     "dropoff do pod"
 )
 TIME = _role("date time valid year month week day days hour hours minutes period")
+PERIOD = _role("year quarter month week day hour period")
 FLOW = _role(
     "flow flows demand demands w wij od traffic volume passengers pax trips tonnes tons freight "
     "weight shipments volumes pallets parcels packages containers teu ffe",
@@ -85,11 +86,18 @@ DISTANCE = _role(
 )
 COST = _role("cost costs c cij time times minutes hours duration", "ij matrix unit travel var")
 VALUE = _role("value values val amount quantity qty count")
-NOT_A_VALUE = _role(
-    f"{_CODES} year quarter month week day date period hour lat lon latitude longitude unnamed zip"
+GOODS = _role(
+    "crates boxes cartons cases units items pieces orders loads mail letters cargo goods load mass "
+    "payload people persons passenger travellers travelers commuters vehicles veh cars trucks "
+    "flights journeys rides deliveries consignments"
 )
-KIND = _role("id code key type kind class group category flag mode status")
-LINKS = _role("links roads arcs edges")
+MEASURE = _role(f"{' '.join(DISTANCE.words | COST.words)} lanes age growth emissions")
+PROXY = _role("capacity share percent pct ratio factor limit")
+LABEL = _role(
+    "id code iata icao key label type kind class group category flag mode status date "
+    "lat lon latitude longitude x y unnamed zip"
+)
+LINKS = _role("link links roads arcs edges")
 
 NAME = _role(f"name names {_PLACES}")
 CODE = _role(_CODES, f"{_PLACES} of")

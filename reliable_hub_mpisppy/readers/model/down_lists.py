@@ -61,7 +61,9 @@ def down_lists(table: Table, down: int, chance: int | None, network: Network) ->
     for c in range(down + 1, len(table.header)):
         title = table.header[c]
         continues = not title or any(r.mentioned(title) for r in (words.DOWN, words.NAME))
-        is_label = words.CASE.fits(title) or words.NOT_A_VALUE.mentioned(title)
+        is_label = words.CASE.fits(title) or any(
+            role.mentioned(title) for role in (words.CODE, words.LABEL, words.PERIOD)
+        )
         if c == chance or is_label or not continues or _is_count(table, c, down):
             break
         if any(map(speller.lists_nodes, set(body.column(c)))):

@@ -1,18 +1,17 @@
 """Which column of a long table holds the flows, or the distances. It takes evidence."""
 
-import re
 from collections.abc import Collection
 
 import numpy as np
 
 from ...problem import InputError
+from ...problem.arrays import Floats
 from .. import words
-from ..cells.numbers import numeric, small_number
+from ..cells.numbers import parse
 from ..context import listed, option, shown
 from .headed import Table
+from .headings import Holds, holds, is_flow_form, is_length, is_speed
 
-_ROLES = {"flows": (words.FLOW,), "distances": (words.DISTANCE, words.COST)}
-_OTHER = {"flows": "distances", "distances": "flows"}
 _SAMPLE = 300  # rows
 
 
@@ -24,20 +23,28 @@ class Values:
         self._free = [c for c in range(len(table.header)) if c not in taken]
         rows = np.unique(np.linspace(0, table.body.height - 1, _SAMPLE).astype(np.int64))
         self._sample = table.body.take(rows if table.body.height else slice(0))
-        counts = numeric(self._sample).sum(axis=0)
-        self._amounts = [c for c in self._free if counts[c] and not _is_label(self._header[c])]
+        self._numbers = {c: _numbers(self._sample.column(c)) for c in self._free}
+        self._holds = {
+            c: holds(self._header[c], values, table.body.height)
+            for c, values in self._numbers.items()
+            if len(values)
+        }
 
     def named(self, kind: str) -> list[int]:
         """The columns whose headers say that they hold this ``kind``, as plainly as any does."""
         header, stated = self._header, self._table.body.context.stated
         free = [c for c in self._free if not stated.is_stated(header[c])]
         told = [c for c in self._free if c not in free and header[c].startswith(kind[:-1])]
-        fitting = [c for c in free if kind != "flows" or not words.is_money(header[c])]
-        amounts = [c for c in fitting if c in self._amounts]
         tiers = [told, [c for c in free if header[c].casefold() in (kind, kind[:-1])]]
-        for role in _ROLES[kind]:
-            tiers.append([c for c in fitting if role.fits(header[c])])
-            tiers.append([c for c in amounts if role.mentioned(header[c])])
+        if kind == "flows":
+            free = [c for c in free if not words.is_money(header[c])]
+            amounts = self._holding(Holds.FLOW, Holds.UNKNOWN)
+        else:
+            free = [c for c in free if not is_speed(header[c])]
+            amounts = self._holding(Holds.FLOW, Holds.UNKNOWN, Holds.PROXY, Holds.MEASURE)
+        for role in (words.FLOW,) if kind == "flows" else (words.DISTANCE, words.COST):
+            tiers.append([c for c in free if role.fits(header[c])])
+            tiers.append([c for c in free if c in amounts and role.mentioned(header[c])])
         return next(filter(None, tiers), [])
 
     def column(self, kind: str, choice: str | None) -> int:
@@ -52,44 +59,62 @@ class Values:
         self._check_split_numbers(found[0])
         return found[0]
 
+    def _holding(self, *kinds: Holds) -> list[int]:
+        return [c for c, held in self._holds.items() if held in kinds]
+
     def _likely(self, kind: str) -> list[int]:
         header, possible = self._header, self._possible(kind)
         found = self.named(kind) or [c for c in possible if words.VALUE.fits(header[c])]
         if kind == "flows":
-            found = found or [c for c in possible if _is_count_or_rate(header[c])]
-        has_evidence = bool(found)
-        if not found and len(unknown := possible or self._amounts) == 1:
-            found = unknown if self._may_be_guessed(unknown[0], possible) else []
-        if not found and len(self._free) == 1:  # its cells will say what is wrong with it
-            found = [c for c in self._free if not _is_label(header[c]) and c not in self._amounts]
-            return found if any(words.VALUE.fits(header[c]) for c in found) else []
+            found = found or [c for c in possible if self._holds[c] is Holds.FLOW]
+            found = found or [c for c in possible if is_flow_form(header[c])]
+        is_sure = len(found) == 1 and self._is_said(kind, found[0])
+        found = found or self._guess(kind, possible)
+        if not found and len(self._free) == 1 and not self._holds:
+            return [c for c in self._free if words.VALUE.fits(header[c])]  # its cells will tell
         if len(found) == 1:
-            self._tell(kind, found[0], has_evidence, [c for c in possible if c not in found])
+            self._tell(kind, found[0], is_sure, [c for c in possible if c not in found])
         return found
 
-    def _possible(self, kind: str) -> list[int]:
-        """Numbers that their headers do not give away as something else."""
-        header, others = self._header, self.named(_OTHER[kind])
-        if kind == "flows":
-            others = others + [c for c in self._amounts if _is_cost(header[c])]
-        return [c for c in self._amounts if c not in others]
+    def _is_said(self, kind: str, c: int) -> bool:
+        title = self._header[c]
+        if kind == "distances":
+            return is_length(title)
+        return self._holds.get(c, Holds.FLOW) is Holds.FLOW or words.VALUE.fits(title)
 
-    def _may_be_guessed(self, c: int, possible: list[int]) -> bool:
+    def _possible(self, kind: str) -> list[int]:
+        """Numbers that neither their headers nor their values give away as something else."""
+        if kind == "flows":
+            found, others = self._holding(Holds.FLOW, Holds.UNKNOWN), self.named("distances")
+        else:
+            found = self._holding(Holds.UNKNOWN, Holds.MEASURE)
+            found += [c for c in self._holding(Holds.PROXY) if words.is_money(self._header[c])]
+            others = self.named("flows") + [c for c in found if is_speed(self._header[c])]
+        return [c for c in found if c not in others]
+
+    def _guess(self, kind: str, possible: list[int]) -> list[int]:
         """Beside the ends alone, a number is there for a reason. In a wider table it must vary as
         amounts do, and not as codes do."""
-        if len(self._free) == 1 or (possible and set(self._free) <= set(self._amounts)):
-            return True
-        values = np.array([small_number(text) for text in self._sample.column(c)], dtype=np.float64)
-        values = np.unique(values[np.isfinite(values)])
-        if not possible or not self._header[c]:
-            return False
-        if not len(values) or (values != values.round()).any():
-            return True
-        return bool(values[-1] > 4 * values[0] and 12 * len(values) > min(self._sample.height, 150))
+        amounts = self._holding(Holds.FLOW, Holds.UNKNOWN, Holds.PROXY, Holds.MEASURE)
+        if not possible and kind == "flows":  # pax_day, where none has more than 31
+            near = amounts + self._holding(Holds.DATE)
+            near = [c for c in near if not words.is_money(self._header[c])]
+            if near := [c for c in near if words.FLOW.mentioned(self._header[c])]:
+                return near
+            possible = [
+                c for c in self._holding(Holds.PROXY) if not words.is_money(self._header[c])
+            ]
+        if len(self._free) == 1 or len(possible) != 1:
+            return amounts if len(self._free) == 1 else []
+        values = np.unique(self._numbers[possible[0]])
+        varies = values[-1] > 4 * values[0] and 12 * len(values) > min(self._sample.height, 150)
+        varies = bool(self._header[possible[0]]) and (varies or (values != values.round()).any())
+        return possible if varies or set(self._free) <= set(amounts) else []
 
     def _tell(self, kind: str, c: int, has_evidence: bool, passed: list[int]) -> None:
         body, title = self._table.body, self._header[c]
-        if body.context.stated.is_stated(title) or title.casefold() in (kind, kind[:-1]):
+        is_plain = title.casefold() in (kind, kind[:-1]) or words.tokens(title) == ("length",)
+        if body.context.stated.is_stated(title) or is_plain:
             return
         rivals = [self._header[k] for k in passed if self._header[k]]
         rivals = [text for text in rivals if not words.COST.mentioned(text)]
@@ -106,8 +131,9 @@ class Values:
     def _unclear(self, kind: str, found: list[int], choice: str | None) -> InputError:
         """It offers every column that could be right, and no other."""
         header, source = self._header, self._table.body.source
-        offers = [*dict.fromkeys(found + (self._possible(kind) or self._amounts))]
-        offers += [c for c in self._amounts if c not in offers and choice is not None]
+        offers = [*dict.fromkeys(found + (self._possible(kind) or self._holding(Holds.PROXY)))]
+        if choice is not None:
+            offers += [c for c in self._holding(Holds.PROXY, Holds.MEASURE) if c not in offers]
         titles = [header[c] for c in offers if header[c]]
         cure = f"add a column of {kind}"
         if titles:
@@ -138,27 +164,7 @@ class Values:
         return option("columns", f"{kind[:-1]}={title}")
 
 
-def _is_label(header: str) -> bool:
-    """Whether it heads codes, dates or positions, which are numbers but no amounts."""
-    found = words.tokens(header)
-    if words.KIND.mentioned(header) and not words.VALUE.mentioned(header):
-        return True
-    is_amount = any(role.mentioned(header) for role in (words.FLOW, words.DISTANCE, words.VALUE))
-    is_label = words.NOT_A_VALUE.mentioned(header) or found in (("x",), ("y",))
-    return is_label and not (is_amount or _is_count_or_rate(header))
-
-
-def _is_count_or_rate(header: str) -> bool:
-    """``Number of crates``, ``CratesPerWeek``, ``Weekly crates`` and ``Crates (t)``."""
-    text = " ".join(words.tokens(header.replace("/", " per ").replace("#", " number ")))
-    return bool(
-        re.search(r"^(n|no|nr|num|number) (of )?\w\w+s$|\w+ per (day|week|month|year|annum)$", text)
-        or re.search(r"^(daily|weekly|monthly|annual|yearly) \w", text)
-        or re.search(r"(?i)[(\[](t|kg|lbs?|tonnes|tons|teu|units|pcs|m3)( ?/.*)?[)\]]", header)
-    )
-
-
-def _is_cost(header: str) -> bool:
-    return (
-        words.is_money(header) or words.COST.mentioned(header) or words.DISTANCE.mentioned(header)
-    )
+def _numbers(texts: list[str]) -> Floats:
+    """Those of the texts that are numbers, in either spelling."""
+    found = (parse(text) if parse(text) is not None else parse(text, True) for text in texts)
+    return np.array([min(max(v, -1e300), 1e300) for v in found if v is not None], np.float64)
