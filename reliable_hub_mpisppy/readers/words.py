@@ -68,10 +68,14 @@ _DEGREES = f"{_PLACES} deg degrees degree dd decimal wgs in"
 ORIGIN = _role("origin origins orig org orgn from source src start o i von origen origine", _ENDS)
 DESTINATION = _role("destination destinations dest dst dstn to target end d j nach destino", _ENDS)
 # Weaker words for the two ends, which count only where two headers are otherwise alike.
-LEAVING = _role(f"{' '.join(ORIGIN.words)} departure dep sender sending pickup pu pol")
+LEAVING = _role(
+    f"{' '.join(ORIGIN.words)} departure dep sender sending pickup pu pol shipper exporter",
+    f"{_ENDS} country",
+)
 REACHING = _role(
     f"{' '.join(DESTINATION.words)} arrival arr receiver receiving recipient delivery "
-    "dropoff do pod"
+    "dropoff drop do pod consignee importer",
+    f"{_ENDS} country",
 )
 TIME = _role("date time valid year month week day days hour hours minutes period")
 PERIOD = _role("year quarter month week day hour period")
@@ -93,6 +97,9 @@ GOODS = _role(
 )
 MEASURE = _role(f"{' '.join(DISTANCE.words | COST.words)} lanes age growth emissions")
 PROXY = _role("capacity share percent pct ratio factor limit")
+VARIABLE = _role(
+    "unit units uom measure measures indicator metric variable statistic scenario", "of name code"
+)
 LABEL = _role(
     "id code iata icao key label type kind class group category flag mode status date "
     "lat lon latitude longitude x y unnamed zip"
@@ -103,6 +110,7 @@ NAME = _role(f"name names {_PLACES}")
 CODE = _role(_CODES, f"{_PLACES} of")
 LATITUDE = _role("lat latitude", f"{_DEGREES} n y")
 LONGITUDE = _role("lon long lng longitude", f"{_DEGREES} e x")
+PART_OF_DEGREE = _role("min mins minute minutes sec secs second seconds")
 X = _role("x easting xcoord", "coord coordinate pos position km m")
 Y = _role("y northing ycoord", "coord coordinate pos position km m")
 FAILURE = _role(

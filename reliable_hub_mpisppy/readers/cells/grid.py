@@ -109,6 +109,10 @@ class Grid:
             percents=None if self.percents is None else self.percents[:, across][down],
         )
 
+    def sample(self, most: int = 300) -> Grid:
+        """Rows from the first to the last, evenly spread."""
+        return self.take(np.linspace(0, self.height - 1, min(most, self.height)).astype(np.int64))
+
     def trimmed(self) -> Grid:
         """Without its empty rows and columns."""
         filled = self.filled

@@ -1,5 +1,6 @@
 """From the tables that were read to one checked network."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from ...problem import InputError, Network, Parameters
 from ...problem.arrays import Floats, Ints
 from ...problem.geometry import between
-from ..context import Context, shown
+from ...problem.names import folded
+from ..context import Context, listed, shown
 from ..tables.doubts import degrees_look_swapped, look_like_degrees, look_swapped, placeholder_leg
 from ..tables.parts import Nodes, Pairs
 from .joining import join
@@ -152,7 +154,9 @@ def _completed(
         i, j = np.argwhere(missing)[0]
         leg = f"from {shown(names[i])} to {shown(names[j])}"
         if direct is None:
-            own = np.argsort(at)
+            own, times = np.argsort(at), Counter(map(folded, names))
+            if twins := sorted((name for name in names if times[folded(name)] > 1), key=folded):
+                raise InputError(f"{source} has {listed(twins)}; spell each node in one way.")
             raise InputError(
                 f"{table.block.place(own[i], own[j]) if table.block else source} has no distance "
                 f"{leg}, nor back; give one, or inf if the leg cannot be used, "

@@ -24,6 +24,14 @@ class Joined:
 
 
 def join(flows: Pairs, distances: Pairs | None, nodes: Nodes | None, context: Context) -> Joined:
+    try:
+        return _joined(flows, distances, nodes, context)
+    except InputError as error:
+        doubts = dict.fromkeys(part.doubt for part in (flows, distances) if part and part.doubt)
+        raise InputError(" ".join([str(error), *doubts])) from None
+
+
+def _joined(flows: Pairs, distances: Pairs | None, nodes: Nodes | None, context: Context) -> Joined:
     parts = [part for part in (nodes, flows, distances) if part is not None]
     labelled = [part for part in parts if part.labels]
     # Beside tables that have only names, the labels 1, 2, 3... say no more than the order does.
@@ -90,8 +98,6 @@ def _by_name(
         hint = suggestion(strangers[0], absent or known)
         if not absent and not hint and not is_flows:
             hint = " List sites that have no flows in --sites."
-        if any(getattr(one, "may_be_links", False) for one in (part, lead)):
-            hint += " If the distances are the links of a road network, give --shortest-paths."
         if absent and not hint:
             hint = f" Only {lead.source} has {listed(absent, 3)}."
         raise InputError(

@@ -1,11 +1,20 @@
 """Which columns of a long table say where a flow starts and ends."""
 
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 from .. import words
+from ..cells.grid import Grid
+from ..cells.names import all_whole
+from ..cells.numbers import is_number
 
 Ends = tuple[int, int]
 _AXES = ((words.LATITUDE, words.LONGITUDE), (words.X, words.Y))
+_CLOCK = re.compile(r"\d\d?:\d\d|\d+([-/.])\d\d?\1\d\d")
+_INITIAL = re.compile(r"(?i)^([a-z](?=(lat|lon|lng)(itude|g|gitude)?$)|[od](?=[xy]$))")
 
 
 class Positions(NamedTuple):
@@ -17,22 +26,54 @@ class Positions(NamedTuple):
     certain: bool = True
 
 
-def named_ends(header: list[str]) -> list[Ends]:
-    """Every pair of columns that can name the origin and the destination, the plainest first."""
-    places = [(c, text) for c, text in enumerate(header) if text and not _axis(text)]
+def named_ends(header: list[str], sample: Grid | None = None) -> list[Ends]:
+    """Every pair of columns that can name the origin and the destination, the plainest first.
+
+    A ``sample`` of the rows shows which hold times of day, and which have names in common.
+    """
+    names = [set(sample.column(c)) - {""} if sample else set() for c in range(len(header))]
+    places = [
+        (c, text)
+        for c, text in enumerate(header)
+        if text and not _axis(text) and not (names[c] and all(map(_CLOCK.match, names[c])))
+    ]
     origins = [c for c, text in places if words.ORIGIN.fits(text)]
     targets = [c for c, text in places if words.DESTINATION.fits(text)]
 
-    def rank(pair: Ends) -> tuple[bool, bool, int]:
+    def rank(pair: Ends) -> tuple[bool, bool, int, bool]:
         first, second = words.ORIGIN.rest(header[pair[0]]), words.DESTINATION.rest(header[pair[1]])
-        return first != second, any(len(header[c]) == 1 for c in pair), len(first)
+        apart = names[pair[0]].isdisjoint(names[pair[1]])
+        return first != second, any(len(header[c]) == 1 for c in pair), len(first), apart
 
     plain = sorted(((o, d) for o in origins for d in targets), key=rank)
     pairs: list[Ends] = []
     for pair in [*plain, *_alike(places)]:
         if not any(c in taken for taken in pairs for c in pair):
             pairs.append(pair)
-    return pairs
+    taken_columns = {c for pair in pairs for c in pair}
+    # Of Source, From and To, the one that is left over may be just as good.
+    return pairs + [p for p in plain if rank(p) == rank(plain[0]) and set(p) - taken_columns]
+
+
+def overlapping_ends(header: list[str], sample: Grid) -> Ends | None:
+    """Under headers that say nothing, the two columns that draw on the same names.
+
+    Numbers may be alike by chance, so they must be neighbours, beside a column that is named.
+    """
+    columns = [sample.column(c) for c in range(sample.width)]
+    roles = (words.FLOW, words.DISTANCE)
+    named = [c for c, t in enumerate(header) if len(t) > 1 and any(r.fits(t) for r in roles)]
+    is_wordy = [not all(map(is_number, texts)) for texts in columns]
+    is_whole = [all_whole(t) and bool(named) and sample.height > sample.width + 1 for t in columns]
+    shares: dict[Ends, float] = {}
+    for a, b in combinations([c for c, t in enumerate(header) if t and c not in named], 2):
+        first, second = columns[a], columns[b]
+        are_wordy = is_wordy[a] and is_wordy[b]
+        fit = are_wordy or (is_whole[a] and is_whole[b] and b == a + 1)
+        if fit and all(first + second) and 2 * sum(map(str.__eq__, first, second)) < len(first):
+            shares[a, b] = len({*first} & {*second}) / len({*first, *second}) * (1 + 9 * are_wordy)
+    best = max(shares, key=shares.__getitem__, default=None)
+    return best if best and shares[best] else None
 
 
 def are_plain(header: list[str], ends: Ends) -> bool:
@@ -56,32 +97,52 @@ def _alike(places: list[tuple[int, str]]) -> list[Ends]:
     ]
 
 
-def first_two(header: list[str]) -> tuple[Ends, bool]:
-    """The first two columns, with the origin first unless a header says otherwise; and whether one
-    says anything."""
-    first, second = (words.LEAVING.mentioned(t) - words.REACHING.mentioned(t) for t in header[:2])
-    return (1, 0) if first < second else (0, 1), first != second
+def directed(header: list[str], pair: Ends) -> tuple[Ends, bool]:
+    """With the origin first, unless a header says otherwise; and whether one says anything."""
+    a, b = (words.LEAVING.mentioned(header[c]) - words.REACHING.mentioned(header[c]) for c in pair)
+    return (pair[1], pair[0]) if a < b else pair, a != b
 
 
 def end_positions(header: list[str]) -> Positions | None:
+    return _positions(header, _axis) or _positions(header, lambda text: _twinned(text, header))
+
+
+def _positions(header: list[str], axis: Callable[[str], words.Role | None]) -> Positions | None:
     for geographic, roles in zip((True, False), _AXES, strict=True):
-        found = [[c for c, text in enumerate(header) if _axis(text) is role] for role in roles]
+        found = [[c for c, text in enumerate(header) if axis(text) is role] for role in roles]
         sides = [[[c for c in cs if _side(header[c]) == s] for cs in found] for s in (1, -1)]
         if all(columns for side in sides for columns in side):
             origin, target = ((side[0][0], side[1][0]) for side in sides)
             return Positions(origin, target, geographic)
         if all(len(columns) == 2 for columns in found):
             origin, target = zip(*found, strict=True)
+            if _side(header[origin[0]]) < _side(header[target[0]]):
+                origin, target = target, origin
             return Positions(origin, target, geographic, certain=False)
     return None
 
 
+@lru_cache(maxsize=4096)
+def _words(text: str) -> frozenset[str]:
+    return frozenset(words.tokens(_INITIAL.sub(r"\1 ", text)))
+
+
+@lru_cache(maxsize=4096)
 def _axis(text: str) -> words.Role | None:
-    """Of a header such as ``Start_Lat`` or ``x1``."""
-    rest = " ".join(set(words.tokens(text)) - words.LEAVING.words - words.REACHING.words)
+    """Of a header such as ``Start_Lat``, ``olat`` or ``x1``."""
+    rest = " ".join(_words(text) - words.LEAVING.words - words.REACHING.words)
     return next((role for roles in _AXES for role in roles if role.fits(rest)), None)
 
 
+def _twinned(text: str, header: list[str]) -> words.Role | None:
+    """Of ``home_lat``, if there is a ``home_lon``."""
+    for role, other in (_AXES[0], _AXES[0][::-1]):
+        rest = _words(text) - role.words
+        if _words(text) & role.words and not words.PART_OF_DEGREE.mentioned(text):
+            twins = (_words(one) - other.words for one in header if _words(one) & other.words)
+            return role if rest in twins else None
+    return None
+
+
 def _side(text: str) -> int:
-    found = set(words.tokens(text))
-    return bool(found & words.LEAVING.words) - bool(found & words.REACHING.words)
+    return bool(_words(text) & words.LEAVING.words) - bool(_words(text) & words.REACHING.words)

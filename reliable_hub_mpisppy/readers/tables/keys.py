@@ -8,6 +8,7 @@ import numpy as np
 
 from ...problem import InputError
 from ...problem.arrays import Flags, Floats, Ints
+from ...problem.names import folded
 from .. import words
 from ..cells.grid import Grid
 from ..cells.names import all_whole, are_names, tidy
@@ -60,6 +61,24 @@ def by_name(body: Grid, ends: Ends, most: int | None) -> Keys:
         names.sort(key=int)
     index = {name: k for k, name in enumerate(names)}
     return Keys(names, body, np.array([index.get(name, -1) for name in spelt])[codes])
+
+
+def in_one_case(keys: Keys, columns: Positions) -> Keys:
+    """Names that differ only in case, and have one position, are one node."""
+    if len(set(map(folded, keys.names))) == len(keys.names):
+        return keys
+    rows, sides = np.divmod(np.unique(keys.nodes.T, return_index=True)[1], 2)
+    firsts: dict[tuple[str, ...], int] = {}
+    same = []
+    for k, (name, r, side) in enumerate(zip(keys.names, rows, sides, strict=True)):
+        position = (
+            tidy(keys.body.cells[r, c]) for c in (columns.origin, columns.destination)[side]
+        )
+        same.append(firsts.setdefault((folded(name), *position), k))
+    kept, node = np.unique(same, return_inverse=True)
+    if len(kept) < len(same):
+        keys.body.note("Names at one position are matched in any case.")
+    return Keys([keys.names[k] for k in kept], keys.body, node[keys.nodes])
 
 
 def other_names(keys: Keys, ends: Ends) -> list[str] | None:

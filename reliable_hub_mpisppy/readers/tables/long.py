@@ -15,10 +15,11 @@ from ..cells.names import all_whole, tidy
 from ..cells.numbers import is_number, numeric
 from ..context import shown, stating
 from ..limits import MARGIN, MAX_NODES
-from .ends import Ends, Positions, are_plain, end_positions, first_two, named_ends
+from .ends import Ends, Positions, are_plain, directed, end_positions, named_ends, overlapping_ends
 from .headed import Table, header_row, note_titles, stated_header, table_under, without_remarks
-from .keys import Keys, by_name, by_position, other_names, placed
+from .keys import Keys, by_name, by_position, in_one_case, other_names, placed
 from .parts import Links, Nodes, Pairs, amounts
+from .repeats import check_sums, one_distance_each
 from .value_column import Values
 
 
@@ -46,7 +47,8 @@ class LongTable:
     @cached_property
     def _keys(self) -> Keys:
         if self.ends:
-            return by_name(self.table.body, self.ends[0], MAX_NODES)
+            keys = by_name(self.table.body, self.ends[0], MAX_NODES)
+            return in_one_case(keys, self.positions) if self.positions else keys
         assert self.positions
         return by_position(self.table, self.positions)
 
@@ -62,14 +64,21 @@ class LongTable:
             what = f"column {shown(title) if self.headed else block.columns[0] + 1}"
             self.table.note_unused(*self._naming, column)
         n = len(keys.names)
-        matrix = (_flows if kind == "flows" else _distances)(block, keys.flat, values, n)
+        if kind == "flows":
+            matrix = _flows(block, keys.flat, values, n)
+            check_sums(self.table.header, keys, values, self.values.spare(title))
+        else:
+            matrix = one_distance_each(block, keys.flat, values, n)
         if not self.headed and self.table.body.width == 4:
             _check_complete(block, keys.flat, keys.names)
         layout = f"long table of {block.height:,} rows, {what}"
+        labels, doubt = self._other_labels()
+        if kind == "distances" and 2 * block.height < n * (n - 1):
+            doubt = "If the distances are the links of a road network, give --shortest-paths."
         return Pairs(
             *(block.source, layout, matrix, [keys.names], False, words.unit(title)),
-            other_labels=self._other_labels(),
-            may_be_links=kind == "distances" and 2 * block.height < n * (n - 1),
+            other_labels=labels,
+            doubt=doubt,
         )
 
     def links(self, choice: str | None) -> Links:
@@ -92,24 +101,24 @@ class LongTable:
         """The nodes at the positions that the rows give them, if they give any."""
         return self.positions and placed(self.table, self._keys, self.positions)
 
-    def _other_labels(self) -> list[list[str]]:
+    def _other_labels(self) -> tuple[list[list[str]], str]:
         """Further pairs of ends may name the same nodes. One that does not is a choice."""
         header, body = self.table.header, self.table.body
         first = [header[c] for c in self._naming]
         if any(map(body.context.stated.is_stated, first)):
-            return []
+            return [], ""
         labels = [other_names(self._keys, ends) for ends in self.ends[1:]]
-        for (origin, target), names in zip(self.ends[1:], labels, strict=True):
-            if names is None:
-                other = stating(origin=header[origin], destination=header[target])
-                body.choose(
-                    f"The flows run from {shown(first[0])} to {shown(first[1])}, and not from "
-                    f"{shown(header[origin])} to {shown(header[target])}.",
-                    f"To choose, give {other}.",
-                    [text.casefold() for text in first] == ["origin", "destination"],
-                )
-                break
-        return [names for names in labels if names]
+        doubt = ""
+        if None in labels:
+            origin, target = (header[c] for c in self.ends[1 + labels.index(None)])
+            text = (
+                f"The flows run from {shown(first[0])} to {shown(first[1])}, and not from "
+                f"{shown(origin)} to {shown(target)}."
+            )
+            cure = f"To choose, give {stating(origin=origin, destination=target)}."
+            body.choose(text, cure, [one.casefold() for one in first] == ["origin", "destination"])
+            doubt = f"{text} {cure}"
+        return [names for names in labels if names], doubt
 
 
 def long_table(grid: Grid) -> LongTable | None:
@@ -118,12 +127,12 @@ def long_table(grid: Grid) -> LongTable | None:
     most = int(np.median(grid.widths[-MARGIN:])) + 1 if grid.separator == " " else 2 * MARGIN
     grid, stated = stated_header(grid, "flows"), grid.context.stated
 
-    def ends_in(row: list[str]) -> list[Ends]:
+    def ends_in(row: list[str], sample: Grid | None = None) -> list[Ends]:
         told = [text if stated.is_stated(text) else "" for text in row]
         for role in (words.ORIGIN, words.DESTINATION):
             if any(map(role.fits, told)):
                 row = [t if t in told or not role.fits(t) else "" for t in row]
-        return named_ends(row)
+        return named_ends(row, sample)
 
     def score(row: list[str]) -> int:
         if sum(map(bool, row)) > most:
@@ -132,8 +141,9 @@ def long_table(grid: Grid) -> LongTable | None:
         return 1 + are_plain(row, ends[0]) if ends else int(end_positions(row) is not None)
 
     if (top := header_row(grid, score)) is None:
-        return _by_position(grid)
-    ends = ends_in(header := grid.row(top))
+        return _by_position(grid) or _by_overlap(grid)
+    header = grid.row(top)
+    ends = ends_in(header, grid.take(slice(top + 1, None)).sample()) or ends_in(header)
     if ends and _is_matrix(grid, top, ends[0]):
         return None
     _check_one_table(grid, top, ends)
@@ -197,17 +207,10 @@ def _by_position(grid: Grid) -> LongTable | None:
     body = body.take(columns=slice(width))
     if top and counts[top - 1] == width:
         header = grid.row(top - 1)[:width]
-        ends, is_said = first_two(header)
-        table = LongTable(Table(header, body), [ends])
+        table = LongTable(Table(header, body), [(0, 1)])
         if grid.separator != " " or any(map(table.values.named, ("flows", "distances"))):
             note_titles(grid, top - 1)  # with spaces, that line may be prose
-            origin, target = (header[c] for c in ends)
-            grid.choose(
-                f"The origin is taken to be {shown(origin)}, and the destination {shown(target)}.",
-                f"To settle it, give {stating(origin=origin, destination=target)}.",
-                is_said,
-            )
-            return table
+            return _guessed(table.table, (0, 1))
     note_titles(grid, top)
     header = ["origin", "destination", *(["value"] if width == 3 else ["flow", "distance"])]
     grid.choose(
@@ -216,6 +219,29 @@ def _by_position(grid: Grid) -> LongTable | None:
         width == 3 or all_whole(starts),
     )
     return LongTable(Table(header, body), [(0, 1)], headed=False)
+
+
+def _by_overlap(grid: Grid) -> LongTable | None:
+    """Any number of columns under a header that is not known, such as ``u,v,key,length``."""
+    top = int(grid.take(slice(MARGIN)).filled.sum(axis=1).argmax())
+    header, sample = grid.row(top), grid.take(slice(top + 1, top + 3 * MARGIN))
+    if grid.width > MARGIN or sample.height < 2 or any(map(is_number, header)):
+        return None
+    if set(filter(None, header)) & set(sample.cells.ravel().tolist()):
+        return None  # the labels of a matrix, or a first row like the others
+    ends = overlapping_ends(header, sample)
+    return ends and _guessed(table_under(grid, top), ends)
+
+
+def _guessed(table: Table, pair: Ends) -> LongTable:
+    ends, is_said = directed(table.header, pair)
+    origin, target = (table.header[c] for c in ends)
+    table.body.choose(
+        f"The origin is taken to be {shown(origin)}, and the destination {shown(target)}.",
+        f"To settle it, give {stating(origin=origin, destination=target)}.",
+        is_said,
+    )
+    return LongTable(table, [ends])
 
 
 def _flows(block: Grid, keys: Ints, values: Floats, n: int) -> Floats:
@@ -228,23 +254,6 @@ def _flows(block: Grid, keys: Ints, values: Floats, n: int) -> Floats:
     if absent := int((times == 0).sum() - (times[:: n + 1] == 0).sum()):
         block.note(f"A pair that is not listed has no flow ({absent:,} pairs).")
     return np.bincount(keys, np.where(empty, 0.0, values), n * n).reshape(n, n).astype(np.float64)
-
-
-def _distances(block: Grid, keys: Ints, values: Floats, n: int) -> Floats:
-    given = np.flatnonzero(~np.isnan(values))
-    keys, values = keys[given], values[given]
-    matrix = np.full(n * n, np.nan)
-    matrix[keys] = values
-    if (differs := matrix[keys] != values).any():
-        first = int(differs.argmax())
-        other = given[np.flatnonzero((keys == keys[first]) & (values != values[first]))[0]]
-        raise block.refusal(
-            given[first],
-            0,
-            f"row {block.rows[other] + 1} gives the same pair the distance "
-            f"{shown(block.cells[other, 0])}, so keep one of them",
-        )
-    return matrix.reshape(n, n)
 
 
 def _check_complete(block: Grid, keys: Ints, names: list[str]) -> None:

@@ -28,10 +28,11 @@ def read_matrix(grid: Grid, kind: str) -> Pairs:
     """The flows or distances in a trimmed grid."""
     too_large = max(grid.height, grid.width) > MAX_NODES + MARGIN
     if too_large or (is_numeric := numeric(grid)).any(axis=1).sum() > 2 * grid.width + 5:
+        value = "flow=Pax" if kind == "flows" else "distance=Km"
         raise InputError(
             f"{grid.source} has {grid.height:,} rows and {grid.width:,} columns, which is no "
             "square matrix; if it is a long table, say which columns are which, as in "
-            "--columns origin=From,destination=To,flow=Pax."
+            f"--columns origin=From,destination=To,{value}."
         )
     grid = _without_crosses(grid)
     axes = find_axes(grid, is_numeric)
@@ -72,7 +73,9 @@ def read_matrix(grid: Grid, kind: str) -> Pairs:
         values, in_place = values.T, False
     layout = _LAYOUTS[len(labels)]
     unit = words.unit(os.path.basename(grid.source))
-    return Pairs(grid.source, layout, values, labels, True, unit, block if in_place else None)
+    doubt = _near_sums(values, labels[0]) if labels and kind == "flows" else ""
+    cells = block if in_place else None
+    return Pairs(grid.source, layout, values, labels, True, unit, cells, doubt=doubt)
 
 
 def _without_crosses(grid: Grid) -> Grid:
@@ -166,6 +169,15 @@ def _sums(values: Floats) -> Flags:
     with np.errstate(all="ignore"):
         total = np.nansum(values[:-1], axis=0)
         return np.isclose(values[-1], total, rtol=0.005) | np.isnan(values[-1])
+
+
+def _near_sums(values: Floats, names: list[str]) -> str:
+    """Totals of numbers that were rounded afterwards are off, and so pass for a node."""
+    for k in (0, len(names) - 1) if len(names) > 2 else ():
+        with np.errstate(all="ignore"):
+            if all(np.allclose(m.sum(axis=0), 2 * m[k], 0.05, 1) for m in (values, values.T)):
+                return f"If {shown(names[k])} holds the totals, call it Total."
+    return ""
 
 
 def _drop_sums(

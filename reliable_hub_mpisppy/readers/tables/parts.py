@@ -34,7 +34,7 @@ class Pairs:
     unit: str | None = None
     block: Grid | None = None  # the cells of ``values``, if they lie in the same order
     other_labels: list[list[str]] = field(default_factory=list)  # if the first fit no other table
-    may_be_links: bool = False  # so few pairs are listed
+    doubt: str = ""  # what may be the cause, if its names fit no other table
     is_complete: bool = False  # a node that it lacks is an error
 
     def __len__(self) -> int:

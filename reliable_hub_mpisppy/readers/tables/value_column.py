@@ -12,8 +12,6 @@ from ..context import listed, option, shown
 from .headed import Table
 from .headings import Holds, holds, is_flow_form, is_length, is_speed
 
-_SAMPLE = 300  # rows
-
 
 class Values:
     """The columns of a ``table`` beside those that are ``taken`` to say where its flows go."""
@@ -21,8 +19,7 @@ class Values:
     def __init__(self, table: Table, taken: Collection[int]) -> None:
         self._table, self._header = table, table.header
         self._free = [c for c in range(len(table.header)) if c not in taken]
-        rows = np.unique(np.linspace(0, table.body.height - 1, _SAMPLE).astype(np.int64))
-        self._sample = table.body.take(rows if table.body.height else slice(0))
+        self._sample = table.body.sample()
         self._numbers = {c: _numbers(self._sample.column(c)) for c in self._free}
         self._holds = {
             c: holds(self._header[c], values, table.body.height)
@@ -58,6 +55,10 @@ class Values:
             raise self._unclear(kind, found, choice)
         self._check_split_numbers(found[0])
         return found[0]
+
+    def spare(self, title: str) -> list[int]:
+        """The columns beside that of this ``title`` whose cells are words."""
+        return [c for c in self._free if c not in self._holds and self._header[c] != title]
 
     def _holding(self, *kinds: Holds) -> list[int]:
         return [c for c, held in self._holds.items() if held in kinds]
