@@ -8,7 +8,7 @@ import codecs
 import logging
 import shlex
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -96,6 +96,14 @@ class Context:
             del self.notes[notes:]
             self.warnings[warnings:] = [w for w in self.warnings[warnings:] if "--encoding" in w]
             raise
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """A look at a table that is not used. Nothing of it is said, nor refused."""
+        notes, warnings = len(self.notes), len(self.warnings)
+        with suppress(InputError):
+            yield
+        del self.notes[notes:], self.warnings[warnings:]
 
     def log(self, about: str = "") -> None:
         for line in self.warnings:

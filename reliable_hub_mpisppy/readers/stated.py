@@ -74,6 +74,14 @@ class StatedColumns:
                 self._met.add((role, text))
         return top, line
 
+    def by_number(self, columns: Iterable[int]) -> list[str]:
+        """A header for these columns of a nodes table that has none, from ``lat=col7``."""
+        header = []
+        for c in columns:
+            found = [p for p in self._pairs if p[0] in _OF_PLACES and _key(p[1]) == f"col{c + 1}"]
+            header.append(found[0][1] if found else "")
+        return header
+
     def unmet(self, tables: Iterable[str] | None) -> str:
         """The message for a header that none of these kinds of table had, if there is one."""
         roles = _EVERY if tables is None else [role for kind in tables for role in ROLES[kind]]
@@ -115,6 +123,7 @@ def _pairs_in(given: Any) -> list[tuple[str, str]]:
 
 def _checked(pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
     pairs = [(role.strip().casefold().replace("-", "_"), text.strip()) for role, text in pairs]
+    pairs = [("code" if role == "id" else role, text) for role, text in pairs]
     for role, text in pairs:
         if role not in _EVERY:
             hint = suggestion(role, _EVERY) or f" They are {', '.join(_EVERY)}."

@@ -92,8 +92,8 @@ COST = _role("cost costs c cij time times minutes hours duration", "ij matrix un
 VALUE = _role("value values val amount quantity qty count")
 GOODS = _role(
     "crates boxes cartons cases units items pieces orders loads mail letters cargo goods load mass "
-    "payload people persons passenger travellers travelers commuters vehicles veh cars trucks "
-    "flights journeys rides deliveries consignments"
+    "tonnage payload people persons passenger travellers travelers commuters vehicles veh cars "
+    "trucks flights journeys rides deliveries consignments"
 )
 MEASURE = _role(f"{' '.join(DISTANCE.words | COST.words)} lanes age growth emissions")
 PROXY = _role("capacity share percent pct ratio factor limit")
@@ -102,7 +102,7 @@ VARIABLE = _role(
 )
 LABEL = _role(
     "id code iata icao key label type kind class group category flag mode status date "
-    "lat lon latitude longitude x y unnamed zip"
+    "lat lon latitude longitude x y unnamed zip oneway directed"
 )
 LINKS = _role("link links roads arcs edges")
 
@@ -162,6 +162,9 @@ MOST = _role("max maximum most upper", "at hubs open sites bound number of")
 
 TOTAL = _role("total totals sum subtotal all summe gesamt totaal totale toplam", "grand row column")
 UNIT = _role("km mi miles m deg degrees t kg tonnes tons pax units unit percent text")
+
+ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "ja", "wahr", "oui"), True)
+ANSWERS |= dict.fromkeys(("no", "n", "false", "0", "0.0", "nein", "falsch", "non"), False)
 
 _COLUMNS = (ORIGIN, DESTINATION, FLOW, DISTANCE, VALUE, NAME, CODE, LATITUDE, LONGITUDE, X, Y)
 

@@ -220,3 +220,29 @@ def test_named_ends_bring_their_positions(write):
         read_network(flows=write(with_column(1).join(["from,to,flow,km\n", ""]))).distances.max()
         == 1
     )
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "warning"),
+    [
+        ("DISTANCE\n0 1 2 3\n1 0 1 2\n2 1 0 1\n3 2 1 0", "FIXED COST\n1 2 3 4", "COST', in row 13"),
+        ("COORDINATES\n1 0 0\n2 1 0\n3 2 0\n4 3 0", "", ""),
+    ],
+)
+def test_titled_blocks_of_numbers(write, first, last, warning, caplog):
+    demand = "0 1.5 2 3\n4 0 5 6\n7 8 0 9\n1 2 3 0"
+    network = read_network(write(f"{first}\n\nDEMAND\n{demand}\n\n{last}"))
+    assert (network.flows[1, 0], network.distances[0].tolist()) == (4, [0, 1, 2, 3])
+    assert warning in caplog.text and bool(warning) == bool(caplog.text)
+
+
+@pytest.mark.parametrize("title", ["Base case", "Demand"])
+@pytest.mark.parametrize("value", ["flow", "value"])
+def test_two_long_tables_under_titles_get_their_ranges(flows, title, value):
+    with refused("holds 2 tables, at A2:C8, A11:C17"):
+        flows(f"{title}\nfrom,to,{value}\n{LONG}\nHigh case\nfrom,to,{value}\n{LONG}")
+
+
+def test_a_range_that_is_given_is_not_suggested_again(write):
+    with refused("--distances t.csv:A6:D9"):
+        read_network(write(f"{FLOWS}\n{DISTANCES}"), flows="t.csv:A1:D4")

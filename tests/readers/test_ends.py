@@ -65,6 +65,7 @@ def test_rows_that_should_not_be_added(flows, header, kinds, warning, caplog):
         (rows("Start,End,From zone,To zone,pax", "80{k},900,{o},{d},{w}"), "'origin=From zone,"),
         (",A,B,C,Z\nA,0,10,20,31\nB,30,0,40,70\nC,50,60,0,110\nZ,80,69,60,210", "'Z' holds the to"),
         ("Van,Naar\nA,B\nB,C\nA,B\nC,A\n", "--count-rows"),
+        ("Van,Naar\nA,B\nA,C\nA,B\n", "--count-rows"),
     ],
 )
 def test_a_refusal_names_what_may_be_the_cause(flows, text, cure):

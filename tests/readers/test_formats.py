@@ -7,7 +7,9 @@ import json
 import lzma
 import math
 import random
+import re
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -158,3 +160,49 @@ def damaged(seed):
 def test_a_damaged_file_gives_a_network_or_a_clear_error(write):
     for seed in range(150):
         read_in_every_role(write(damaged(seed)), ABC)
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {key: {k: record[key] for k, record in enumerate(RECORDS)} for key in RECORDS[0]},
+        {"success": True, "result": {"fields": [{"id": "from"}], "records": RECORDS}},
+        [
+            {"from": a, "legs": [{k: r[k] for k in r if k != "from"} for r in RECORDS[i : i + 3]]}
+            for i, a in zip((0, 3, 6), "ABC", strict=True)
+        ],
+    ],
+)
+def test_records_in_other_shapes(document, write, caplog):
+    network = read_network(write(json.dumps(document)))
+    assert (network.flows.tolist(), network.distances.tolist(), caplog.messages) == (W, D, [])
+
+
+def test_a_bare_matrix_in_json_may_lie_either_way(write, caplog):
+    assert read_network(flows=write(json.dumps(BY_ORIGIN)), distances=D).flows.tolist() == W
+    assert "The outer keys are taken to be the origins" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "columns"),
+    [
+        ("", "900 {} 7 0.15 4 0 0 1", None),
+        ("", "900 8 7 0.15 4 0 {} 1", "distance=toll"),
+        ("~ \tInit node \tTerm node \tLength (ft) \tCapacity\t;", "{} 900", None),
+    ],
+)
+def test_tntp_links_have_all_their_columns(header, row, columns, write, caplog):
+    links = [f"{i + 1} {j + 1} {row.format(D[i][j])} ;" for i in range(3) for j in range(3)]
+    net = write("\n".join(["<END OF METADATA>", header, *links]))
+    network = read_network(flows=W, distances=net, columns=columns)
+    assert (network.distances.tolist(), caplog.messages) == (D, [])
+
+
+def test_an_error_in_an_ods_cell_is_no_empty_cell(write):
+    with zipfile.ZipFile(Path(__file__).with_name("cases") / "other-books/book.ods") as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    error = b'office:value-type="string" office:string-value=""><text:p>#DIV/0!<'
+    cell = rb'office:value-type="float"[^>]*><text:p>40(\.0)?<'
+    parts["content.xml"] = re.sub(cell, error, parts["content.xml"])
+    with refused("is '#DIV/0!'; give a number"):
+        read_network(write(zipped(**parts), "book.ods"))

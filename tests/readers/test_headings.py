@@ -24,6 +24,8 @@ __all__ = ["flows"]
         ("Demand No,Quantity", "{k},{w}"),
         ("Demand year,Quantity", "2024,{w}"),
         ("demand_units,bikeid,tripduration", "{w},7{k},9{k}"),
+        ("Peak hour trips,Month", "{w},7"),
+        ("Flow rate", "{w}"),
         ("Average daily traffic", "{w}"),
     ],
 )
@@ -37,7 +39,7 @@ def test_certain(flows, header, row, caplog):
     [
         *("Freight cost", "Cost per TEU", "CO2 (kg)", "Number of days", "Number of legs"),
         *("Demand growth %", "Vessel capacity (TEU)", "Number", "Avg weight", "Tonnes per trip"),
-        *("Cargo value", "Passenger number", "Demand index"),
+        *("Cargo value", "Passenger number", "Demand index", "Demand class 1"),
     ],
 )
 def test_taken_with_a_warning(flows, header, caplog):

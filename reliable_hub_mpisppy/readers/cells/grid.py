@@ -113,6 +113,14 @@ class Grid:
         """Rows from the first to the last, evenly spread."""
         return self.take(np.linspace(0, self.height - 1, min(most, self.height)).astype(np.int64))
 
+    def under(self, header: list[str]) -> Grid:
+        """With a header that the source lacks."""
+        grid = self.take(np.append(0, np.arange(self.height)))
+        grid.cells[0] = header
+        if grid.typed is not None:
+            grid.typed[0] = False
+        return grid
+
     def trimmed(self) -> Grid:
         """Without its empty rows and columns."""
         filled = self.filled

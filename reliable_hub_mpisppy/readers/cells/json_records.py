@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from ...problem import InputError
+from .. import words
 from ..context import Context
-from ..limits import MAX_ROWS, check_rows, check_shape
+from ..limits import MARGIN, MAX_ROWS, check_rows, check_shape
 from .grid import Grid
+from .names import all_whole
 from .objects import object_grid
 
 _START = re.compile(r'\s*(\[\s*)?\{\s*("|\})|\s*\[\s*\[\s*"')
+_DATA = ("records", "rows", "data", "items")
 _FEATURE = ("properties", "geometry")
 
 
@@ -28,10 +31,17 @@ def json_tables(text: str, source: str) -> dict[str, Any]:
     document = _parsed(text, source)
     if isinstance(document, dict) and isinstance(document.get("features"), list):
         document = [_place(feature) for feature in document["features"]]
-    parts = document.items() if isinstance(document, dict) else ()
-    tables = {key: part for key, part in parts if _is_rows(part) or _is_nested(part)}
-    if tables:
+    parts = list(document.items()) if isinstance(document, dict) else []
+    if tables := {key: part for key, part in parts if _is_rows(part) or _is_nested(part)}:
         return tables
+    wrappers = [part for _, part in parts if isinstance(part, dict)]
+    if len(inner := [part for part in wrappers if any(map(_is_records, part.values()))]) == 1:
+        tables = {key: part for key, part in inner[0].items() if _is_rows(part)}
+        return {key: tables[key] for key in [key for key in tables if key in _DATA] or tables}
+    if _is_nested(document) and _is_by_column(document):
+        keys = dict.fromkeys(key for column in document.values() for key in column)
+        columns = {title: list(map(column.get, keys)) for title, column in document.items()}
+        document = columns if all_whole([*keys]) else {"name": [*keys], **columns}
     if _is_rows(document) or _is_nested(document) or _is_columns(document):
         return {"": document}
     raise InputError(
@@ -61,9 +71,9 @@ def json_grid(table: Any, source: str, context: Context, most_rows: int = MAX_RO
 
 def _under_header(table: Any, source: str) -> list[list[Any]]:
     if isinstance(table, dict):  # by origin, or by the name of a place
-        is_matrix = any(key in table for row in table.values() for key in row)
-        table = [{"from" if is_matrix else "name": key, **row} for key, row in table.items()]
-    records = [_flat(record) for record in table]
+        corner = "from" if _is_matrix(table) else "name"
+        table = [{corner: key, **row} for key, row in table.items()]
+    records = [_flat(row) for record in table for row in _rows_of(record)]
     header = list(dict.fromkeys(key for record in records for key in record))
     check_shape(source, len(records), len(header))
     return [header, *([record.get(key) for key in header] for record in records)]
@@ -97,6 +107,50 @@ def _place(feature: Any) -> dict[str, Any]:
 def _is_rows(part: Any) -> bool:
     kinds = set(map(type, part)) if isinstance(part, list) else None
     return kinds in ({dict}, {list})
+
+
+def _is_records(part: Any) -> bool:
+    return _is_rows(part) and isinstance(part[0], dict)
+
+
+def _is_by_column(table: dict[str, dict[str, Any]]) -> bool:
+    """As pandas writes a frame: the outer keys are the headers, and the inner ones the rows."""
+    first = next(iter(table.values()))
+    if _is_matrix(table) or len(table) > MARGIN:
+        return False
+    outer, inner = (sum(map(words.is_header, [*keys][:MARGIN])) for keys in (table, first))
+    return outer > inner or (all_whole([*first]) and not all_whole([*table]))
+
+
+def _is_matrix(table: dict[str, dict[str, Any]]) -> bool:
+    return any(key in table for row in table.values() for key in row)
+
+
+def _rows_of(record: dict[str, Any]) -> list[dict[str, Any]]:
+    """An origin may hold a list with a record for each of its destinations."""
+    lists = [
+        key
+        for key, part in record.items()
+        if type(part) is list and (not part or _is_records(part))
+    ]
+    if len(lists) != 1 or not any(map(words.ORIGIN.fits, record)):
+        return [record]
+    own = {key: part for key, part in record.items() if key != lists[0]}
+    if not record[lists[0]] and not words.DESTINATION.fits(lists[0]):
+        return [record]
+    return [own | row for row in record[lists[0]]]
+
+
+def check_direction(table: Any, source: str, context: Context) -> None:
+    """Nothing in a document that is just a matrix says which keys are the origins."""
+    if _is_nested(table) and _is_matrix(table):
+        cells = ((a, b, value) for a, row in table.items() for b, value in row.items())
+        context.choose(
+            source,
+            "The outer keys are taken to be the origins, though pandas puts columns there.",
+            "To settle it, give a list of records, or CSV.",
+            all(table.get(b, {}).get(a, value) == value for a, b, value in cells),
+        )
 
 
 def _is_nested(part: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -22,6 +23,7 @@ XLS = b"\xd0\xcf\x11\xe0"
 _XLS_UNSET = re.compile(rb"\x06\x00.\x00.{6}\x03\x00{5}\xff\xff", re.DOTALL)
 _XLS_CALCULATED = b"\xc1\x01\x08\x00"
 _ODS_FORMULA = re.compile(rb"<table:table-cell[^>]*table:formula=[^>]*>")
+_ODS_ERROR = re.compile(rb' office:string-value=""(?=[^<>]{0,500}>\s*<text:p>(?:#|Err:))')
 
 
 class OtherBook:
@@ -35,6 +37,7 @@ class OtherBook:
                 "open the workbook in a spreadsheet program and save it."
             )
         with self._reading():
+            data = data if ods is None else _with_errors(data, ods)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
             sheets = self._book.sheets_metadata
         self.titles = [sheet.name for sheet in sheets]
@@ -71,6 +74,18 @@ def _has_unset_formula(data: bytes, ods: Archive | None) -> bool:
         return _XLS_CALCULATED not in data and _XLS_UNSET.search(data) is not None
     cells = _ODS_FORMULA.findall(ods.read("content.xml", MAX_UNPACKED_BYTES))
     return bool(cells) and not any(b"office:value-type" in cell for cell in cells)
+
+
+def _with_errors(data: bytes, ods: Archive) -> bytes:
+    """A cell that shows #DIV/0! stores an empty text, which would pass for an empty cell."""
+    content, count = _ODS_ERROR.subn(b"", ods.read("content.xml", MAX_UNPACKED_BYTES))
+    if not count:
+        return data
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as book:
+        book.writestr("content.xml", content)
+        for name in {"mimetype", "META-INF/manifest.xml"} & set(ods.names):
+            book.writestr(name, ods.read(name))
+    return packed.getvalue()
 
 
 def _value(value: Any) -> Any:

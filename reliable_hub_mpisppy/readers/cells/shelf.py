@@ -69,6 +69,9 @@ class Shelf:
                     return found
         return []
 
+    def is_named(self, title: str, kinds: Sequence[str]) -> bool:
+        return any(fits(self._stem(title)) for kind in kinds for fits in _TITLES[kind])
+
     @property
     def _plain(self) -> list[str]:
         return [
@@ -83,7 +86,7 @@ class Shelf:
             for title in self.titles
             if title not in chosen
             and own <= set(words.tokens(self._stem(title)))
-            and any(fits(self._stem(title)) for fits in _TITLES[kind])
+            and self.is_named(title, [kind])
         ]
         if rivals:
             context.choose(

@@ -12,7 +12,7 @@ from ..limits import MAX_ROWS, MAX_SCENARIOS, check_rows
 from .archives import ZIP, Archive, decompressed
 from .delimited import delimited_grid
 from .grid import Grid
-from .json_records import is_json, json_grid, json_tables
+from .json_records import check_direction, is_json, json_grid, json_tables
 from .objects import object_grid
 from .other_books import XLS, OtherBook
 from .ranges import EVERYWHERE, split_range
@@ -152,6 +152,7 @@ class Sources:
             return json_grid(tables[key], name, self.context, _most_rows(of))
 
         keys = list(tables)
+        check_direction(tables.get(""), source, self.context)
         if choices and (len(keys) > 1 or choices[0] == keys[0]):
             return grid(named(choices[0], keys, source, "list"), kind), ":".join(
                 choices[1:]
@@ -171,6 +172,7 @@ class Sources:
 
 def refuse_choice(grid: Grid, choice: str | None) -> None:
     if choice is not None:
+        grid.trimmed()  # an empty file is refused as that
         raise InputError(f"{grid.source} has no part {shown(choice)}; leave that out.")
 
 

@@ -13,7 +13,7 @@ from .grid import Grid
 
 _END = "<END OF METADATA>"
 _ORIGIN = re.compile(r"(?i)origin\s+(\d+)")
-_LINK = ["origin", "destination", "capacity", "length", "free_flow_time"]
+_LINK = ["capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"]
 _TITLES = {"trips": "flows", "net": "distances", "node": "nodes", "nodes": "nodes"}
 
 Row = tuple[int, list[str]]  # with its line
@@ -46,7 +46,8 @@ def tntp_grid(text: str, source: str, context: Context) -> Grid:
         check_nodes(source, zones := int(float(facts.get("NUMBER OF ZONES", 0))))
         rows = list(_trips(lines, zones, source))
     else:
-        rows = [(0, _LINK), *((r, line.replace(";", " ").split()[:5]) for r, line in lines)]
+        rows = [(r, line.replace(";", " ").split()) for r, line in lines]
+        rows.insert(0, (0, _link_header(text, max((len(cells) for _, cells in rows), default=2))))
         _check_count(source, "links", facts.get("NUMBER OF LINKS"), len(rows) - 1)
     grid = Grid.of(source, context, (cells for _, cells in rows))
     grid = replace(grid, rows=np.array([r for r, _ in rows]), separator=" ")
@@ -54,6 +55,16 @@ def tntp_grid(text: str, source: str, context: Context) -> Grid:
         _check_total(grid, facts.get("TOTAL OD FLOW"))
         return grid
     return replace(grid, first_junction=int(float(facts.get("FIRST THRU NODE", 1))))
+
+
+def _link_header(text: str, width: int) -> list[str]:
+    """That of the file, which is a remark that starts with ~, or else the usual one."""
+    names = _LINK
+    for line in re.findall(r"(?im)^[ \t]*~(.*(?:length|dist|capacity).*)", text[:20_000]):
+        for gap in (r"\s*\t\s*", r"\s{2,}", r"\s+(?!\()"):
+            if len(cells := re.split(gap, line.replace(";", " ").strip())) == width:
+                names = cells[2:]
+    return ["origin", "destination", *names, *[""] * width][:width]
 
 
 def _trips(lines: list[tuple[int, str]], zones: int, source: str) -> Iterator[Row]:

@@ -9,7 +9,7 @@ from ...problem import InputError, Network, Parameters
 from ...problem.arrays import Floats, Ints
 from ...problem.geometry import between
 from ...problem.names import folded
-from ..context import Context, listed, shown
+from ..context import Context, listed, shown, stating
 from ..tables.doubts import degrees_look_swapped, look_like_degrees, look_swapped, placeholder_leg
 from ..tables.parts import Nodes, Pairs
 from .joining import join
@@ -67,12 +67,8 @@ def assemble(parts: Tables, context: Context) -> Network:
             )
     elif located and positions is not None and direct is not None:
         d = direct
-        if located.plane and look_like_degrees(positions):
-            context.choose(
-                located.source,
-                "x and y are taken to lie in a plane, but look like longitude and latitude.",
-                f"If they are, give --degrees, and else {located.plane}.",
-            )
+        if located.plane:
+            _check_plane(located, positions, context)
     else:
         raise InputError(f"{flows.source} has {n:,} nodes and no distances; add --distances.")
     if nodes and geographic and positions is not None:
@@ -107,6 +103,23 @@ def _check_flows(w: Floats, flows: Pairs, context: Context) -> None:
             "Every flow runs one way only, as in a triangle. Flows are not mirrored, "
             "so list both directions if both are meant.",
         )
+
+
+def _check_plane(nodes: Nodes, positions: Floats, context: Context) -> None:
+    if look_like_degrees(positions):
+        order, option = "longitude and latitude", "--degrees"
+    elif look_like_degrees(positions[:, ::-1]):
+        roles = {
+            role[:-1] + {"x": "lat", "y": "lon"}[role[-1]]: h for role, h in nodes.plane.items()
+        }
+        order, option = "latitude and longitude", stating(**roles)
+    else:
+        return
+    context.choose(
+        nodes.source,
+        f"x and y are taken to lie in a plane, but look like {order}.",
+        f"If they are, give {option}, and else {stating(**nodes.plane)}.",
+    )
 
 
 def _check_degrees(

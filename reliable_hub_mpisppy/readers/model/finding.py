@@ -1,8 +1,10 @@
 """Find a network's tables in what is given as a whole: a folder, a workbook or one file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +12,11 @@ from ...problem import InputError
 from ...problem.names import Index
 from ..cells.grid import Grid
 from ..cells.shelf import Shelf
-from ..context import Context, listed
+from ..context import Context, listed, shown
 from ..tables.blocks import block_of, blocks_in, whole_or_block
+from ..tables.keys import by_name
+from ..tables.long import long_table
+from ..tables.matrix import read_matrix
 from ..tables.nodes import NodeTable
 from ..tables.pairs import read_pairs, read_whole
 from ..tables.parts import Links, Pairs, Parts
@@ -32,9 +37,11 @@ def nodes_in(grid: Grid) -> NodeTable:
     return NodeTable(grid.trimmed())
 
 
-def in_grid(grid: Grid, choice: str | None, wanted: list[str], sites: SiteRows | None) -> Parts:
-    """As one table if that gives all that is ``wanted``, and else as several."""
-    shelf = None
+def in_grid(
+    grid: Grid, choice: str | None, given: Mapping[str, Any], sites: SiteRows | None
+) -> Parts:
+    """As one table if that has all that is not ``given`` by itself, and else as several."""
+    shelf, wanted = None, [kind for kind, source in given.items() if source is None]
     try:
         with grid.context.trying():
             parts = read_whole(grid, choice, wanted)
@@ -45,11 +52,15 @@ def in_grid(grid: Grid, choice: str | None, wanted: list[str], sites: SiteRows |
     except InputError:
         if choice is not None or not (shelf := shelf or blocks_in(grid)):
             raise
-    return on_shelf(shelf, wanted, sites, grid.context)
+    return on_shelf(shelf, given, sites, grid.context)
 
 
-def on_shelf(shelf: Shelf, wanted: list[str], sites: SiteRows | None, context: Context) -> Parts:
-    parts = Parts()
+def on_shelf(
+    shelf: Shelf, given: Mapping[str, Any], sites: SiteRows | None, context: Context
+) -> Parts:
+    parts, wanted = Parts(), [kind for kind, source in given.items() if source is None]
+    sources = [source for source in given.values() if isinstance(source, str)]
+    shelf.used.update(t for t in shelf.titles for s in sources if s.endswith(shelf.joint + t))
     if "flows" in wanted:
         parts = _one_of(shelf, shelf.find("flows"), "flows", context)
     if "nodes" in wanted and (titles := _node_titles(shelf, parts.flows, sites)):
@@ -85,9 +96,54 @@ def _distances(
         )
     elif titles or costs:
         return _one_of(shelf, titles or costs, "distances", context).distances
-    elif not (has_positions or has_own_nodes or parts.is_located):
+    elif has_positions or (parts.rows and parts.rows.positions):
+        for title, option in _unread_distances(shelf, parts.flows, context):
+            context.choose(
+                shelf.source,
+                f"{shown(title)} has the same nodes as the flows, but is not read.",
+                f"If it holds the distances, give {option}.",
+            )
+    elif not (has_own_nodes or parts.is_located):
         parts.refusal = shelf.unclear("distances", [])
+        if shelf.noun != "range" and (found := _unread_distances(shelf, parts.flows, context)):
+            parts.refusal = InputError(
+                f"{shelf.source} has no {shelf.noun} named for distances; "
+                f"if they are in {shown(found[0][0])}, give {found[0][1]}."
+            )
     return None
+
+
+def _unread_distances(shelf: Shelf, flows: Pairs | None, context: Context) -> list[tuple[str, str]]:
+    """Tables that are named for nothing but join the same nodes, each with its options."""
+    kinds = ("flows", "nodes", "sites", "limits", "scenarios", "regions")
+    titles = [t for t in shelf.titles if t not in shelf.used and not shelf.is_named(t, kinds)]
+    found = []
+    for title in titles[:_MOST_TRIED]:
+        with context.aside():
+            if (
+                flows
+                and (more := _further_option(shelf.grid(title, "distances"), flows)) is not None
+            ):
+                found.append((title, shelf.option("distances", title) + more))
+    return found
+
+
+def _further_option(grid: Grid, flows: Pairs) -> str | None:
+    """What it would take to read the distances from this grid, or None if it cannot have them."""
+    grid = replace(grid, context=Context(decimal="point")).trimmed()
+    if rows := long_table(grid):
+        if not rows.ends or rows.values.named("flows"):
+            return None
+        keys = by_name(rows.table.body, rows.ends[0], None)
+        labels, n = [keys.names], len(keys.names)
+        is_sparse = 2 * keys.body.height < n * (n - 1)
+    else:
+        matrix = read_matrix(grid, "distances")
+        labels, n, is_sparse = matrix.labels, len(matrix), False
+    counts = [Index(row).count(own) for row in labels for own in flows.labels]
+    if 2 * max(counts, default=n * (n == len(flows))) <= len(flows):
+        return None
+    return " --shortest-paths" * is_sparse
 
 
 def _unread_nodes(shelf: Shelf) -> Iterator[tuple[NodeTable, str]]:

@@ -97,13 +97,13 @@ def load_network(
 
 def _parts(context: Context, path: Any, given: dict[str, Any], sites: SiteRows | None) -> Parts:
     sources = Sources(context, partial(check_start, context))
-    parts, wanted = Parts(), [kind for kind, source in given.items() if source is None]
+    parts = Parts()
     if path is not None:
         opened, choice = sources.open(path, "network")
         if isinstance(opened, Shelf):
-            parts = on_shelf(opened, wanted, sites, context)
+            parts = on_shelf(opened, given, sites, context)
         else:
-            parts = in_grid(opened, choice, wanted, sites)
+            parts = in_grid(opened, choice, given, sites)
     if given["flows"] is not None:
         grid, choice = sources.table(given["flows"], "flows")
         own = pairs_in(grid, "flows", choice)
@@ -155,6 +155,7 @@ def _built(
 
     if table is None:
         return reading(None)
+    table = table.keyed(flows)
     needs_positions = parts.distances is None and parts.plane is None
     narrowed = table.only(used) if flows.labels or isinstance(parts.distances, Links) else None
     if not (narrowed and isinstance(parts.distances, Links)):
@@ -167,7 +168,8 @@ def _built(
     context.choose(
         table.source,
         f"Only the {narrowed.count:,} of its {table.count:,} places that the flows use are kept"
-        f", and not {listed(narrowed.left_out, 3)}.",
+        + f", and not {listed(narrowed.left_out, 3)}" * bool(narrowed.left_out)
+        + ".",
         "To let others be hubs, list them in --sites.",
     )
     return reading(narrowed.read(used, needs_positions))

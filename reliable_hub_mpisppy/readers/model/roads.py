@@ -72,7 +72,8 @@ def _lengths(links: Links, nodes: Ints, context: Context) -> Floats:
 def _directed(links: Links, context: Context) -> tuple[Ints, Ints, Floats]:
     """A link that is listed one way serves both ways, except in TNTP, which lists every way."""
     starts, ends, lengths, n = links.starts, links.ends, links.lengths, len(links.names)
-    lone = ~np.isin(ends * n + starts, starts * n + ends)
+    both = np.ones(len(starts), np.bool_) if links.one_way is None else ~links.one_way
+    lone = both & ~np.isin(ends * n + starts, (starts * n + ends)[both])
     if links.first_junction is not None or not lone.any():
         return starts, ends, lengths
     first = [shown(links.names[side[lone][0]]) for side in (starts, ends)]
@@ -80,8 +81,8 @@ def _directed(links: Links, context: Context) -> tuple[Ints, Ints, Floats]:
         links.source,
         f"A link that is listed one way, as from {first[0]} to {first[1]}, is taken to serve both "
         f"ways ({lone.sum():,} in all).",
-        "For a one-way link, list the way back with the length inf.",
-        bool((lone | (starts == ends)).all()),
+        "To mark one-way links, add a column oneway of yes and no.",
+        links.one_way is not None or bool((lone | (starts == ends)).all()),
     )
     return (
         np.append(starts, ends[lone]),

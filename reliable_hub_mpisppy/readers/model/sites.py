@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problem import InputError, Network, Sites
 from ...problem.arrays import Flags
-from ...problem.names import Index, folded
+from ...problem.names import folded
 from ...problem.sites.placing import no_such_node
 from ..cells.names import all_whole
 from ..cells.sources import Sources
@@ -53,9 +53,7 @@ def sites_in(rows: SiteRows, network: Network) -> Sites:
 
 
 def _names(rows: SiteRows, network: Network) -> list[str]:
-    known, body = list(network.index), rows.table.body
-    index = Index(known)
-    c = _naming_column(rows, index)
+    body, c = rows.table.body, _naming_column(rows, network)
     names: dict[str, int] = {}
     seen: dict[str, int] = {}
     texts = rows.names(c)
@@ -64,7 +62,9 @@ def _names(rows: SiteRows, network: Network) -> list[str]:
         if rows.positions is None
         else ~np.isnan(rows.positions[:, 0])
     )
-    if unknown := [r for r, t in enumerate(texts) if t and index.find(t) is None and not placed[r]]:
+    if unknown := [
+        r for r, t in enumerate(texts) if t and network.find(t) is None and not placed[r]
+    ]:
         first, others = texts[unknown[0]], [texts[r] for r in unknown[1:]]
         raise InputError(
             f"{body.place(unknown[0], c)} is {shown(first)}, which {no_such_node(first, network)}"
@@ -73,8 +73,8 @@ def _names(rows: SiteRows, network: Network) -> list[str]:
     for r, text in enumerate(texts):
         if not text:
             raise body.refusal(r, c, "give the site's name")
-        k = index.find(text)
-        name = text if k is None else network.names[network.index[known[k]]]
+        k = network.find(text)
+        name = text if k is None else network.names[k]
         if (earlier := seen.setdefault(folded(name) if k is None else name, r)) != r:
             first = body.place(earlier, c).removeprefix(f"{body.source}, ")
             raise InputError(
@@ -84,9 +84,9 @@ def _names(rows: SiteRows, network: Network) -> list[str]:
     return list(names)
 
 
-def _naming_column(rows: SiteRows, index: Index) -> int:
+def _naming_column(rows: SiteRows, network: Network) -> int:
     """The one that names most nodes. Row numbers must not win over names that are misspelt."""
-    counts = {c: index.count(rows.names(c)) for c in rows.labels}
+    counts = {c: len(set(map(network.find, rows.names(c))) - {None}) for c in rows.labels}
     return max(counts, key=lambda c: (counts[c] > 0 and not all_whole(rows.names(c)), counts[c]))
 
 

@@ -13,7 +13,7 @@ from ..cells.grid import Grid
 from ..cells.numbers import numeric
 from ..cells.ranges import range_of
 from ..cells.shelf import Shelf
-from ..context import Context
+from ..context import Context, shown
 from .long import long_table
 from .matrix import read_matrix
 from .nodes import NodeTable
@@ -21,6 +21,7 @@ from .nodes import NodeTable
 T = TypeVar("T")
 
 _KINDS = ("flows", "distances", "nodes")
+_OF_SITES = (words.OF_HUBS, words.PROXY)
 _MOST_BLOCKS = 30
 _MOST_CELLS = 3_000_000  # past that, only empty rows and columns part tables
 
@@ -34,18 +35,32 @@ def blocks_in(grid: Grid) -> Shelf | None:
         return None
     tables: dict[str, Grid] = {}
     meanings: dict[str, str] = {}
-    title, above = "", None
+    title, above, unread = "", None, []
     for at, piece in enumerate(_pieces(grid.trimmed())):
         own, block = _untitled(piece)
         title = own or title
-        meaning = None if block is None else _meaning(block, title)
-        if at > 3 * _MOST_BLOCKS or (above and _may_continue(above, block or piece, meaning)):
+        table = block and _with_header(block, title)
+        meaning = None if table is None else _meaning(table, title)
+        is_again = bool(above and block and block.row(0) == above.row(0))
+        is_of_sites = any(r.mentioned(own) for r in _OF_SITES) and numeric(piece.sample()).any()
+        # A title parts two tables under one header, and marks numbers that are of no use here.
+        is_apart = is_of_sites or (title and is_again and meaning is not None)
+        if at > 3 * _MOST_BLOCKS or (
+            above and not is_apart and _may_continue(above, block or piece, meaning)
+        ):
             return None
-        if block and meaning is not None:
-            tables[range_of(block)], meanings[range_of(block)], above = block, meaning, block
+        if block and table and meaning is not None:
+            before: str | None = meanings[range_of(above)] if above and is_again else None
+            if before is not None and (meaning in ("", *_KINDS) or before in _KINDS):
+                meaning = before  # so that neither wins over the other
+            tables[range_of(block)], meanings[range_of(block)], above = table, meaning, block
+        elif is_of_sites:
+            unread.append(f"{shown(own)}, in row {piece.rows[0] + 1}, is not read; see --sites.")
         title = "" if block else title
     if not 1 < len(tables) <= _MOST_BLOCKS:
         return None
+    for text in unread:
+        grid.warn(text)
     joint = "!" if grid.lettered else ":"
     return Shelf(grid.source, list(tables), lambda key, _: tables[key], "range", joint, meanings)
 
@@ -96,13 +111,26 @@ def _untitled(piece: Grid) -> tuple[str, Grid | None]:
     """The title above a table or beside its first row, and the table if there is one."""
     filled = piece.filled
     top = next((r for r in range(piece.height) if filled[r].sum() > 1), piece.height)
-    title = " ".join(piece.cells[:top][filled[:top]][-1:].tolist())
+    if piece.separator == " " and top + 1 < piece.height:  # a title falls into words
+        top += (
+            filled[top].sum() < filled[top + 1].sum() - 1 and not numeric(piece.take([top])).any()
+        )
+    title = " ".join(filter(None, piece.row(top - 1))) if top else ""
     if piece.height - top < 2:
-        return " ".join(filter(None, piece.row(-1))), None
+        last = " ".join(filter(None, piece.row(-1)))
+        return title if title and numeric(piece.take(slice(-1, None))).any() else last, None
     block = piece.take(slice(top, None)).trimmed()
     if block.width > 2 and not block.filled[1:, 0].any():
         return title or block.cells[0, 0], block.take(columns=slice(1, None)).trimmed()
     return title, block
+
+
+def _with_header(block: Grid, title: str) -> Grid:
+    """Under a title such as ``COORDINATES``, rows of numbers need none."""
+    is_said = {"coordinates", "coords", "coord"} & set(words.tokens(title))
+    if is_said and block.width in (2, 3) and numeric(block.take([0], slice(-2, None))).all():
+        return block.under(["name", "x", "y"][-block.width :])
+    return block
 
 
 def _meaning(block: Grid, title: str) -> str | None:

@@ -73,7 +73,8 @@ def overlapping_ends(header: list[str], sample: Grid) -> Ends | None:
         if fit and all(first + second) and 2 * sum(map(str.__eq__, first, second)) < len(first):
             shares[a, b] = len({*first} & {*second}) / len({*first, *second}) * (1 + 9 * are_wordy)
     best = max(shares, key=shares.__getitem__, default=None)
-    return best if best and shares[best] else None
+    is_list = sample.width == 2 and 2 * len({*columns[0]}) < sample.height  # of trips
+    return best if best and (shares[best] or is_list) else None
 
 
 def are_plain(header: list[str], ends: Ends) -> bool:

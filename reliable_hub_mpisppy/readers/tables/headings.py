@@ -21,6 +21,7 @@ class Holds(Enum):
     LABEL = auto()
 
 
+_LOADS = words.FLOW.words | words.GOODS.words
 _PREPOSITIONS = ("per", "by", "in", "of", "for", "on", "at")
 _COUNTING = ("n", "no", "nr", "num", "number", "count", "sum", "total")
 _NUMBER = ("no", "nr", "num", "number", "index")
@@ -33,45 +34,57 @@ _RUN_ON = re.compile(
     r"(?<=...)(duration|distance|capacity|price|speed|cost|code|date|year)$"
     r"|(?<=...)(?<!pa|qu|lu|ol|al|br|ap)id$"
 )
-_LOAD = re.compile(r"(?i)[(\[](t|kg|lbs?|tonnes|tons|teu|units|pcs|m3)( ?/.*)?[)\]]")
+_UNIT = re.compile(r"(?i)[(\[](t|kg|lbs?|tonnes|tons|teu|units|pcs|m3)( ?/.*)?[)\]]")
 
 
 def holds(header: str, values: Floats, rows: int) -> Holds:
     """``values`` are some of the column's, in order, from the first to the last of its ``rows``."""
-    phrase, per, is_count = _parsed(header)
-    noun, said = head(header), set(phrase)
-    moves = bool(said & (words.FLOW.words | words.GOODS.words))
-    # A noun that only describes the next one is singular, so a plural is what is counted.
-    is_counted = any(word[-1] == "s" or word == "pax" for word in said & words.FLOW.words)
-    if noun in _NUMBER or (is_count and not moves):
-        before = phrase[-2] if len(phrase) > 1 else noun
-        counts = is_count or before in (*words.FLOW.words, "passenger", *_COUNTING)
-        if not counts or _is_serial(values, rows):
-            return Holds.LABEL
-    elif noun in words.LABEL.words or phrase[:1] in (["id"], ["code"]):
-        if not (is_counted and noun in ("class", "category", "group")):
-            return Holds.LABEL
-    elif said & words.LABEL.words and not (moves or per or words.VALUE.mentioned(header)):
+    (phrase, per, _), noun = _parsed(header), head(header)
+    if words.FLOW.fits(header):
+        return Holds.FLOW
+    if _is_label(header, _is_serial(values, rows)):
         return Holds.LABEL
     unit = next((word for word in phrase if word in _LAST_OF), None)
-    if unit and not re.search(r"\d", header) and (len(phrase) == 1 or _are_dates(values, unit)):
-        return Holds.DATE
+    is_dated = unit and (len(phrase) == 1 or _are_dates(values, unit))
+    if is_dated and noun not in _LOADS and not re.search(r"\d", header):
+        return Holds.UNKNOWN if _is_counted(phrase) else Holds.DATE
     if words.MEASURE.mentioned(noun) or is_speed(header) or noun in ("stops", "days"):
-        return Holds.MEASURE
+        return Holds.UNKNOWN if _is_counted(phrase[:-2]) else Holds.MEASURE
     if words.is_money(header) or words.PROXY.mentioned(noun) or "%" in header:
         return Holds.PROXY
+    said = set(phrase)
     is_regular = bool(said & set(_EVERY)) or per in _PERIODS
     if not is_regular and (said & set(_OF_ONE) or (per and not words.FLOW.mentioned(per))):
         return Holds.UNKNOWN
     is_flow = (
-        is_counted
+        _is_counted(phrase)
         or noun in words.FLOW.words
-        or (moves and noun in ("count", "quantity", "qty", *_LAST_OF))
-        or (words.VALUE.mentioned(noun) and bool(said & {"flow", "demand", "od"}))
+        or (bool(said & _LOADS) and noun in ("count", "quantity", "qty", *_LAST_OF))
+        or (noun in ("rate", *words.VALUE.words) and bool(said & {"flow", "demand", "od"}))
         or (noun in words.GOODS.words and (is_flow_form(header) or words.FLOW.mentioned(header)))
         or (is_regular and noun.endswith("s"))
     )
     return Holds.FLOW if is_flow else Holds.UNKNOWN
+
+
+def _is_label(header: str, is_serial: bool) -> bool:
+    """``Pax no`` may be a count, and ``Demand class 1`` is that of one class."""
+    (phrase, per, is_count), noun = _parsed(header), head(header)
+    moves = bool(_LOADS.intersection(phrase))
+    if noun in _NUMBER or (is_count and not moves):
+        before = phrase[-2] if len(phrase) > 1 else noun
+        return is_serial or not (is_count or before in (*words.FLOW.words, "passenger", *_COUNTING))
+    if noun in ("class", "category", "group", "type") and moves:
+        return not (_is_counted(phrase) or re.search(r"\d|[ _][A-Za-z]$", header))
+    if noun in words.LABEL.words or phrase[:1] in (["id"], ["code"], ["is"], ["has"]):
+        return True
+    is_amount = moves or per or words.VALUE.mentioned(header)
+    return bool(words.LABEL.words.intersection(phrase) and not is_amount)
+
+
+def _is_counted(phrase: list[str]) -> bool:
+    """A noun that only describes the next one is singular, so a plural is what is counted."""
+    return any(w[-1] == "s" or w == "pax" for w in words.FLOW.words.intersection(phrase))
 
 
 def head(header: str) -> str:
@@ -86,7 +99,7 @@ def is_flow_form(header: str) -> bool:
     """``Number of sacks``, ``SacksPerWeek``, ``Weekly sacks`` and ``Sacks (t)``."""
     phrase, per, is_count = _parsed(header)
     is_regular = per in _PERIODS or (len(phrase) > 1 and phrase[0] in _EVERY)
-    return is_count or is_regular or bool(_LOAD.search(header))
+    return is_count or is_regular or bool(_UNIT.search(header))
 
 
 def is_speed(header: str) -> bool:
@@ -96,8 +109,7 @@ def is_speed(header: str) -> bool:
 def is_length(header: str) -> bool:
     """Not ``Cost per km``, nor ``Tonne-km``."""
     (phrase, per, _), noun = _parsed(header), head(header)
-    loads = words.FLOW.words | words.GOODS.words
-    is_product = noun in words.UNIT.words and any({word, f"{word}s"} & loads for word in phrase)
+    is_product = noun in words.UNIT.words and any({word, f"{word}s"} & _LOADS for word in phrase)
     is_rate = words.DISTANCE.mentioned(per) and noun not in words.DISTANCE.words
     return not (is_product or is_rate)
 

@@ -122,7 +122,7 @@ def placed(table: Table, keys: Keys, columns: Positions) -> Nodes:
     layout = "positions in the flows' rows"
     return Nodes(
         keys.body.source, layout, len(positions), [keys.names], positions, geographic, None, False,
-        plane=None if geographic or is_told else _stating(table, columns),
+        plane={} if geographic or is_told else _headers(table, columns),
     )  # fmt: skip
 
 
@@ -157,19 +157,19 @@ def _points(table: Table, body: Grid, columns: Positions) -> tuple[Floats, bool]
     """Each row's origin, and then its destination."""
     body.choose(
         f"The origin lies at {shown(table.header[columns.origin[0]])}.",
-        f"To settle it, give {_stating(table, columns)}.",
+        f"To settle it, give {stating(**_headers(table, columns))}.",
         columns.certain,
     )
-    sides = [in_degrees(body, side, columns.geographic) for side in columns[:2]]
+    sides = [in_degrees(table, side, columns.geographic) for side in columns[:2]]
     points = np.stack([positions_in(body, *side) for side in sides], axis=1)
     return points.reshape(-1, 2) + 0.0, sides[0][1]
 
 
-def _stating(table: Table, columns: Positions) -> str:
+def _headers(table: Table, columns: Positions) -> dict[str, str]:
     axes = ("lat", "lon") if columns.geographic else ("x", "y")
     roles = [f"{end}_{axis}" for end in ("origin", "destination") for axis in axes]
     headers = [table.header[c] for c in (*columns.origin, *columns.destination)]
-    return stating(**dict(zip(roles, headers, strict=True)))
+    return dict(zip(roles, headers, strict=True))
 
 
 def _name_of(a: float, b: float, geographic: bool) -> str:

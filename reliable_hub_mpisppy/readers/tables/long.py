@@ -22,6 +22,8 @@ from .parts import Links, Nodes, Pairs, amounts
 from .repeats import check_sums, one_distance_each
 from .value_column import Values
 
+_WAYS = {text: int(answer) for text, answer in words.ANSWERS.items()} | {"": 0, "-1": -1}
+
 
 @dataclass(frozen=True, eq=False)
 class LongTable:
@@ -92,10 +94,12 @@ class LongTable:
         block, lengths = _amounts(keys, column, "distances")
         block.reject(np.isnan(lengths), "give the link's length, or inf if it is closed")
         layout = f"{block.height:,} links, column {shown(title := self.table.header[column])}"
-        facts = words.unit(title), block.first_junction
-        return Links(
-            block.source, layout, keys.names, keys.nodes[0], keys.nodes[1], lengths, *facts
+        ways = _ways(self.table.header, keys.body)
+        starts, ends = (
+            keys.nodes if ways is None else np.where(ways < 0, keys.nodes[::-1], keys.nodes)
         )
+        facts = words.unit(title), block.first_junction, None if ways is None else ways != 0
+        return Links(block.source, layout, keys.names, starts, ends, lengths, *facts)
 
     def places(self) -> Nodes | None:
         """The nodes at the positions that the rows give them, if they give any."""
@@ -157,6 +161,22 @@ def _check_one_table(grid: Grid, top: int, ends: list[Ends]) -> None:
         raise InputError(
             f"{grid.place(top)} heads tables side by side; give each as a range of cells."
         )
+
+
+def _ways(header: list[str], body: Grid) -> Ints | None:
+    """1 for a link that is one-way, -1 for one that is so against its row, and 0 for the others."""
+    for c, title in enumerate(header):
+        name = "".join(words.tokens(title)).removeprefix("is")
+        is_two = name in ("twoway", "bidirectional", "bothways")
+        if is_two or name in ("oneway", "directed", "dir", "direction"):
+            ways = [_WAYS.get(text.casefold()) for text in body.column(c)]
+            if None not in ways and name not in ("dir", "direction"):
+                return np.array([way == 0 for way in ways] if is_two else ways, dtype=np.int64)
+            body.choose(
+                f"The column {shown(title)} is not used.",
+                "If it marks one-way links, call it oneway, and fill it with yes and no.",
+            )
+    return None
 
 
 def _amounts(keys: Keys, column: int, kind: str) -> tuple[Grid, Floats]:

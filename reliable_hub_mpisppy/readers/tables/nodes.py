@@ -15,7 +15,7 @@ from ..context import listed, shown, stating
 from ..limits import MARGIN, MAX_NODES, check_nodes
 from .headed import Table, header_row, stated_header, table_under
 from .parts import Nodes, Pairs
-from .positions import position_columns, positions_in, written
+from .positions import position_columns, whole_positions, written
 
 _ROLES = (words.NAME, words.CODE, words.LATITUDE, words.LONGITUDE, words.FAILURE)
 
@@ -25,7 +25,7 @@ class NodeTable:
 
     def __init__(self, grid: Grid) -> None:
         self._cells, self.source = grid.cells, grid.source
-        table, self._layout = _oriented(stated_header(grid, "nodes", turned_too=True))
+        table, self._layout = _oriented(stated_header(_headed(grid), "nodes", turned_too=True))
         self._table = table = without_totals(table)
         self.failure = table.one(words.FAILURE, "failure")
         self.place, self._geographic = position_columns(table)
@@ -52,13 +52,50 @@ class NodeTable:
         texts = self._texts(key)
         index = Index(texts)
         found = {texts[k] for k in map(index.find, used) if k is not None}
-        rows = {tuple(self._table.body.row(r)): r for r, text in enumerate(texts) if text in found}
+        read = [c for c in (key, *self.stated_labels, *self.place, self.failure) if c is not None]
+        body = self._table.body.take(columns=read)
+        rows = {tuple(body.row(r)): r for r in reversed(range(self.count)) if texts[r] in found}
         if len(rows) in (0, self.count):
             return None
         narrowed = copy(self)
         narrowed._table = Table(self._table.header, self._table.body.take(sorted(rows.values())))
-        narrowed.left_out = [text for text in texts if text and text not in found]
+        narrowed.left_out = [
+            t for t in dict.fromkeys(texts) if t not in found and t not in ("", "\\N")
+        ]
         return narrowed
+
+    def keyed(self, flows: Pairs) -> Self:
+        """Numbered nodes may fit several columns, or one whose header is not known."""
+        table, names = self._table, flows.labels[0] if flows.labels else []
+        is_stated = table.body.context.stated.is_stated
+        is_told = any(is_stated(table.header[c]) for c in self.stated_labels)
+        if is_told or not (names and all_whole(names)):
+            return self
+        fits = {}  # by column: the row of each name
+        for c in sorted(set(range(len(table.header))) - {self.failure, *self.place}):
+            texts = self._texts(c)
+            rows = {text: r for r, text in enumerate(texts)}
+            if table.header[c] and len(rows) == len(texts) and rows.keys() >= set(names):
+                fits[c] = [rows[name] for name in names]
+        key, keyed = self._key(names), self
+        if key is not None:
+            taken, how = fits.get(key), f"by {shown(table.header[key])}"
+        elif flows.ordered and len(names) == self.count:
+            taken, how = list(range(self.count)), "by order"
+        elif not self._label_columns(anywhere=False) and max(map(int, names)) <= self.count:
+            taken, how = [int(name) - ("0" not in names) for name in names], "by order"
+        elif fits:
+            key, keyed = next(iter(fits)), copy(self)
+            keyed.stated_labels = [*self.stated_labels, key]
+            taken, how = fits[key], f"by {shown(table.header[key])}"
+        else:
+            return self
+        if rivals := [table.header[c] for c, rows in fits.items() if taken not in (rows, None)]:
+            table.body.choose(
+                f"The nodes are joined to the flows {how}, and not by {listed(rivals)}.",
+                f"To choose, give {stating(code=rivals[0])}.",
+            )
+        return keyed
 
     def has_all(self, flows: Pairs) -> bool:
         lists = [Index(self._texts(c)) for c in self._label_columns()]
@@ -74,7 +111,8 @@ class NodeTable:
         if place and not needs_positions and not (given := written(body.take(columns=place))).all():
             body.warn(f"The positions are not used, since row {body.rows[~given][0] + 1} has none.")
             place = ()
-        table.note_unused(failure, *place, *labels)
+        positions, parts = whole_positions(table, place, self._geographic) if place else (None, [])
+        table.note_unused(failure, *place, *parts, *labels)
         if failure is None:
             for text in filter(words.LIKE_FAILURE.mentioned, header):
                 body.choose(
@@ -90,7 +128,7 @@ class NodeTable:
             f"{self._layout}: {', '.join(text or '(no header)' for text in read)}",
             self.count,
             [checked_names(table.column(c)) for c in labels],
-            positions_in(body, place, self._geographic) if place else None,
+            positions,
             self._geographic,
             None if failure is None else probabilities(table.column(failure), header[failure]),
             site_columns=[
@@ -99,7 +137,7 @@ class NodeTable:
                 if text not in read and any(role.fits(text) for role in words.SITE_COLUMNS.values())
             ],
             cells=self._cells,
-            plane=stating(x=header[place[0]], y=header[place[1]]) if is_open else None,
+            plane={"x": header[place[0]], "y": header[place[1]]} if is_open else {},
         )
 
     def _texts(self, c: int) -> list[str]:
@@ -133,12 +171,17 @@ class NodeTable:
         has_codes = key in sound or (
             key is None and any(not all_whole(self._texts(c)) for c in sound)
         )
+        if (
+            key is not None
+            and key in columns
+            and not any(Index(self._texts(c)).count(used) for c in sound)
+        ):
+            return [key]  # to be refused for what it repeats or lacks
         for c in columns:
             is_name = header[c].casefold() == "name" or header[c].startswith("name (")
-            if c not in sound and (c == key or (is_name and not has_codes)):
-                if c != key or not any(Index(self._texts(k)).count(used) for k in sound):
-                    return [c]
-            elif is_name and c not in sound:
+            if c not in sound and c != key and is_name and not has_codes:
+                return [c]
+            if is_name and c not in sound and c != key:
                 self._table.body.note(
                     "Some names are repeated or missing, so codes name the nodes."
                 )
@@ -150,6 +193,22 @@ def header_score(line: list[str]) -> int:
     plain = [text for text in line[:MARGIN] if not re.search(r"\d$", text) or "wgs" in text.lower()]
     has_plane = any(map(words.X.fits, plain)) and any(map(words.Y.fits, plain))
     return sum(any(map(role.fits, plain)) for role in _ROLES) + 2 * has_plane
+
+
+def _headed(grid: Grid) -> Grid:
+    """With the header that ``--columns`` gives by number, or without the word that a header's
+    cells share, as ``stop_id,stop_lat,stop_lon`` do."""
+    if any(header := grid.context.stated.by_number(grid.columns)):
+        return grid.under(header)
+    first = grid.row(0)[:MARGIN]
+    if grid.context.stated or grid.height < 2 or header_score(first) > 1:
+        return grid
+    for word in {word for text in first for word in words.tokens(text)[:1]}:
+        rests = [" ".join(words.tokens(t)[1:]) * (words.tokens(t)[:1] == (word,)) for t in first]
+        if header_score(rests) > 2:
+            header = [f"{rest} ({t})" if rest else t for rest, t in zip(rests, first, strict=True)]
+            return grid.take(slice(1, None), slice(MARGIN)).under(header)
+    return grid
 
 
 def _oriented(grid: Grid) -> tuple[Table, str]:
@@ -168,7 +227,8 @@ def _oriented(grid: Grid) -> tuple[Table, str]:
         return Table(["name"], grid), "list of names"
     raise InputError(
         f"{grid.place(0)} holds {listed(grid.row(0), 4)}, which is no header of a nodes table; "
-        "put one such as name,lat,lon or name,x,y above the rows, or give --columns."
+        "put one such as name,lat,lon or name,x,y above the rows. Or give --columns their headers, "
+        "or if there are none their numbers, as in name=col1,lat=col2,lon=col3."
     )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...problem import InputError, Parameters
-from ...problem.arrays import Floats, Ints
+from ...problem.arrays import Flags, Floats, Ints
 from ..cells.grid import Grid
 from ..cells.numbers import numbers
 
@@ -53,6 +53,7 @@ class Links:
     lengths: Floats
     unit: str | None = None
     first_junction: int | None = None
+    one_way: Flags | None = None  # if the table says which are
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ class Nodes:
     ordered: bool = True
     site_columns: list[str] = field(default_factory=list)  # headers that only --sites reads
     cells: Any = None  # all of the file's or the sheet's
-    plane: str | None = None  # the option that would state x and y to be no degrees
+    plane: dict[str, str] = field(default_factory=dict)  # headers of x and y that may be degrees
 
     def __len__(self) -> int:
         return self.count

@@ -1,5 +1,7 @@
 """Columns of positions: latitude and longitude, or x and y."""
 
+import re
+
 import numpy as np
 
 from ...problem import InputError
@@ -11,6 +13,8 @@ from ..context import shown
 from .headed import Table
 
 _KINDS = {("lat", "lon"): (words.LATITUDE, words.LONGITUDE), ("x", "y"): (words.X, words.Y)}
+_SIDES = {side: side[0] for side in ("NORTH", "SOUTH", "EAST", "WEST")}
+_HEMISPHERE = re.compile(r"(?i)^$|hemi|lat|lon|n(orth)?\W?s(outh)?\b|e(ast)?\W?w(est)?\b")
 
 
 def position_columns(table: Table) -> tuple[tuple[int, ...], bool]:
@@ -20,7 +24,7 @@ def position_columns(table: Table) -> tuple[tuple[int, ...], bool]:
     for names in reversed(_KINDS) if is_told else _KINDS:
         found = [table.one(role, name) for role, name in zip(_KINDS[names], names, strict=True)]
         if len(columns := tuple(c for c in found if c is not None)) == 2:
-            return in_degrees(table.body, columns, names[0] == "lat")
+            return in_degrees(table, columns, names[0] == "lat")
         if columns:
             raise InputError(
                 f"{table.body.source} has the column {shown(header[columns[0]])} but no "
@@ -30,12 +34,44 @@ def position_columns(table: Table) -> tuple[tuple[int, ...], bool]:
 
 
 def in_degrees(
-    grid: Grid, columns: tuple[int, ...], geographic: bool
+    table: Table, columns: tuple[int, ...], geographic: bool
 ) -> tuple[tuple[int, ...], bool]:
-    """With ``--degrees``, y is the latitude and x the longitude."""
-    if grid.context.obeys("degrees") and not geographic:
-        return columns[::-1], True
+    """With ``--degrees``, y is the latitude and x the longitude, unless x is headed otherwise."""
+    if table.body.context.obeys("degrees") and not geographic:
+        is_turned = words.LATITUDE.mentioned(re.sub(r"[(\[]", " ", table.header[columns[0]]))
+        return columns if is_turned else columns[::-1], True
     return columns, geographic
+
+
+def whole_positions(
+    table: Table, columns: tuple[int, ...], geographic: bool
+) -> tuple[Floats, list[int]]:
+    """With any minutes, seconds and hemisphere after the degrees; and the columns of those."""
+    values, used = positions_in(table.body, columns, geographic), []
+    for axis, first in enumerate(columns if geographic else ()):
+        degrees, sides = values[:, axis], ("NS", "EW")[axis]
+        has_parts = not (degrees % 1).any()
+        for c in range(first + 1, min(first + 4, len(table.header))):
+            title, texts = table.header[c], [text.upper() for text in table.body.column(c)]
+            if has_parts and words.PART_OF_DEGREE.mentioned(title) and c < first + 3:
+                parts = np.nan_to_num(numbers(table.column(c))[:, 0])
+                if not ((parts >= 0) & (parts <= 60)).all():
+                    break
+                degrees += np.copysign(parts / 60 ** (c - first), degrees)
+            elif {_SIDES.get(text, text) for text in texts} <= {*sides} and (degrees >= 0).all():
+                is_far = np.array([text[0] == sides[1] for text in texts])
+                if not _HEMISPHERE.search(title):
+                    table.body.choose(
+                        f"The column {shown(title)} is not used.",
+                        "If it is the hemisphere, call it that.",
+                        not is_far.any(),
+                    )
+                    break
+                degrees[is_far] *= -1
+            else:
+                break
+            used.append(c)
+    return values, used
 
 
 def positions_in(body: Grid, columns: tuple[int, ...], geographic: bool) -> Floats:

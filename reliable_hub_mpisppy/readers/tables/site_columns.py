@@ -8,6 +8,7 @@ import numpy as np
 from ...problem.arrays import Floats
 from ...problem.checks import suggestion
 from ...problem.sites.table import STATUSES
+from .. import words
 from ..cells.grid import Grid
 from ..cells.numbers import DASHES, is_number, numbers
 from ..context import listed, shown
@@ -21,8 +22,6 @@ _MULTIPLE = re.compile(
 )
 _UNLIMITED = ("unlimited", "none", "no limit", "infinite")
 _SYNONYMS = {"opened": "open", "forced": "open", "close": "closed", "optional": "candidate"}
-_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "ja", "wahr", "oui"), True)
-_ANSWERS |= dict.fromkeys(("no", "n", "false", "0", "0.0", "nein", "falsch", "non"), False)
 
 
 def amounts(table: Table, columns: dict[str, int]) -> dict[str, Floats]:
@@ -62,7 +61,7 @@ def statuses(table: Table, status: int | None, candidate: int | None) -> list[st
     found = ["candidate" if status is None else _status(table.body, r, status) for r in rows]
     if candidate is not None:
         for r, text in enumerate(table.body.column(candidate)):
-            if (answer := _ANSWERS.get(text.casefold())) is None:
+            if (answer := words.ANSWERS.get(text.casefold())) is None:
                 raise table.body.refusal(r, candidate, "give yes or no")
             if found[r] == ("closed" if answer else "open"):
                 raise table.body.refusal(r, candidate, f"the status is {found[r]}, so change one")

@@ -14,8 +14,9 @@ from ..cells.numbers import probabilities
 from ..context import listed, shown
 from ..limits import MARGIN, check_nodes
 from .headed import Table, header_row, stated_header, table_under
+from .headings import head
 from .nodes import header_score, without_totals
-from .positions import position_columns, positions_in, written
+from .positions import position_columns, whole_positions, written
 from .site_columns import amounts, statuses
 
 _AMOUNTS = ("fixed_cost", "handling_cost", "capacity")
@@ -64,12 +65,17 @@ def site_rows(grid: Grid) -> SiteRows:
     table = without_totals(_oriented(stated_header(grid, "sites", turned_too=True)))
     check_nodes(table.body.source, table.body.height)
     roles = words.SITE_COLUMNS | {"failure": words.FAILURE}
-    found = {name: table.one(role, name) for name, role in roles.items()}
+    # Opening year has the words of a fixed cost.
+    plain = [
+        text if head(text) != "year" or words.COST.mentioned(text) else "" for text in table.header
+    ]
+    found = {name: Table(plain, table.body).one(role, name) for name, role in roles.items()}
     place, geographic = position_columns(table)
     found |= zip(("lat", "lon") if geographic else ("x", "y"), place, strict=False)
     columns = {name: c for name, c in found.items() if c is not None}
     labels = _label_columns(table, set(columns.values()))
-    _warn_of_unused(table, {*labels, *columns.values()})
+    positions, parts = _positions(table, place, geographic) if place else (None, [])
+    _warn_of_unused(table, {*labels, *columns.values(), *parts})
     priced = {name: columns[name] for name in _AMOUNTS if name in columns}
     return SiteRows(
         grid.cells,
@@ -79,7 +85,7 @@ def site_rows(grid: Grid) -> SiteRows:
         amounts(table, priced) if priced else {},
         statuses(table, found["status"], found["candidate"]),
         None if found["failure"] is None else _failure(table, found["failure"]),
-        _positions(table, place, geographic) if place else None,
+        positions,
         geographic,
     )
 
@@ -139,8 +145,11 @@ def _failure(table: Table, c: int) -> Floats:
     return values
 
 
-def _positions(table: Table, columns: tuple[int, ...], geographic: bool) -> Floats:
-    values = np.full((table.body.height, 2), np.nan)
+def _positions(
+    table: Table, columns: tuple[int, ...], geographic: bool
+) -> tuple[Floats, list[int]]:
+    values, used = np.full((table.body.height, 2), np.nan), list[int]()
     if (given := written(table.body.take(columns=columns))).any():
-        values[given] = positions_in(table.body.take(given), columns, geographic)
-    return values
+        placed = Table(table.header, table.body.take(given))
+        values[given], used = whole_positions(placed, columns, geographic)
+    return values, used

@@ -97,14 +97,13 @@ class Values:
         """Beside the ends alone, a number is there for a reason. In a wider table it must vary as
         amounts do, and not as codes do."""
         amounts = self._holding(Holds.FLOW, Holds.UNKNOWN, Holds.PROXY, Holds.MEASURE)
-        if not possible and kind == "flows":  # pax_day, where none has more than 31
+        if not possible and kind == "flows":
             near = amounts + self._holding(Holds.DATE)
             near = [c for c in near if not words.is_money(self._header[c])]
-            if near := [c for c in near if words.FLOW.mentioned(self._header[c])]:
-                return near
-            possible = [
-                c for c in self._holding(Holds.PROXY) if not words.is_money(self._header[c])
-            ]
+            if mentions := [c for c in near if words.FLOW.mentioned(self._header[c])]:
+                return mentions
+            possible = [c for c in near if self._holds[c] in (Holds.PROXY, Holds.UNKNOWN)]
+            possible = [c for c in possible if not words.DISTANCE.mentioned(self._header[c])]
         if len(self._free) == 1 or len(possible) != 1:
             return amounts if len(self._free) == 1 else []
         values = np.unique(self._numbers[possible[0]])
