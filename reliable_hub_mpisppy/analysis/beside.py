@@ -1,10 +1,12 @@
 """Another design beside a result's: today's hubs, or the best ones."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..methods.settings import Settings
 from ..methods.solving import solve
 from ..problem import Design, InputError, Problem, Solution, Status
+from ..problem.objective import Terms
 from ..runtime.monitor import LimitReached, SolveMonitor
 from ..runtime.pool import WorkerPool
 from ..runtime.processors import Processors
@@ -13,7 +15,7 @@ from ..search.costing.verdict import TooLarge
 from .damage import Damage
 from .record import Record
 from .routing import Routing
-from .scope import time_left, true_objective
+from .scope import terms_of, time_left, true_objective
 from .setbacks import Setback, costliest_outage
 
 
@@ -28,6 +30,9 @@ class Present(Record):
     opened: list[str]
     closed: list[str]
     costliest_outage: Setback | None  # of today's hubs; None if the result is that of one outage
+    expected_cost: float | None
+    cvar: float | None
+    worst_cost: float | None
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,9 @@ class Best(Record):
     costliest_outage: Setback
     status: Status
     lower_bound: float | None
+    expected_cost: float | None
+    cvar: float | None
+    worst_cost: float | None
 
 
 @dataclass(frozen=True)
@@ -73,14 +81,15 @@ def present(solution: Solution, outage: Damage | None, processors: Processors) -
     if not today:
         return None
     design = problem.network.indices(today)
-    own = other = true_objective(solution)
+    own, terms = true_objective(solution), terms_of(solution)
     if design != solution.design and outage is not None:
-        other = Routing(problem, design, outage).cost
+        terms = Terms(Routing(problem, design, outage).cost)
     elif design != solution.design:
-        other = objective_beside(solution, design, processors)
+        terms = _terms_beside(solution, design, processors)
+    other = problem.objective.of(terms)
     saving = None if own is None or other is None else other - own
     setback = _setback(problem, design) if outage is None else None
-    return Present(today, other, saving, *_moves(today, solution.hubs), setback)
+    return Present(today, other, saving, *_moves(today, solution.hubs), setback, *terms[:3])
 
 
 def best(solution: Solution, seconds: float, processors: Processors) -> Best | None:
@@ -100,9 +109,8 @@ def best(solution: Solution, seconds: float, processors: Processors) -> Best | N
         return None
     saving, moves = solution.objective - found.objective, _moves(solution.hubs, found.hubs)
     setback = _setback(problem, found.design)
-    return Best(
-        found.hubs, found.objective, saving, *moves, setback, found.status, found.lower_bound
-    )
+    proof = found.status, found.lower_bound
+    return Best(found.hubs, found.objective, saving, *moves, setback, *proof, *terms_of(found)[:3])
 
 
 def closures(solution: Solution, monitor: SolveMonitor, processors: Processors) -> list[Closure]:
@@ -112,6 +120,17 @@ def closures(solution: Solution, monitor: SolveMonitor, processors: Processors) 
         value = None if monitor.expired() else objective_beside(solution, rest, processors, monitor)
         found.append(Closure(name, value, None if value is None else value - solution.objective))
     return found
+
+
+def _terms_beside(solution: Solution, design: Design, processors: Processors) -> Terms:
+    """With the mean, whether or not the objective weighs it."""
+    pool, terms = WorkerPool(processors.alone()), Terms(None)
+    costing = ExactCosting(solution.problem, pool, time_left(solution))
+    with suppress(TooLarge, LimitReached):
+        terms = costing.terms(design)
+    with suppress(TooLarge, LimitReached):
+        terms = terms._replace(mean=costing.mean(design) if terms.mean is None else terms.mean)
+    return terms
 
 
 def _moves(before: list[str], after: list[str]) -> tuple[list[str], list[str]]:

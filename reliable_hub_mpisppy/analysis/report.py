@@ -125,7 +125,7 @@ class Report(Solution):
 
     @cached_property
     def costliest_outage(self) -> Setback | None:
-        """Of one hub, region or link. None if the result is that of one outage."""
+        """Of one hub, region, link or scenario. None if the result is that of one outage."""
         return costliest_outage(self.problem, self.routing) if self.down is None else None
 
     @cached_property

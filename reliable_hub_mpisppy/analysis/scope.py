@@ -13,8 +13,11 @@ def on_sample(solution: Solution) -> bool:
 
 def true_objective(solution: Solution) -> float | None:
     """The objective of the solution's hubs under the whole failure model, where it is known."""
-    terms = Terms(solution.expected_cost, solution.cvar, solution.worst_cost)
-    return solution.problem.objective.of(terms)
+    return solution.problem.objective.of(terms_of(solution))
+
+
+def terms_of(solution: Solution) -> Terms:
+    return Terms(solution.expected_cost, solution.cvar, solution.worst_cost)
 
 
 def is_rough(solution: Solution) -> bool:

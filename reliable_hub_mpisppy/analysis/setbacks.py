@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem import Problem
+from .damage import Damage, among_hubs, costs_and_shares
 from .hubs import hub_losses
 from .incidents import incidents
-from .outages import Outages
+from .outages import Outages, affordable
 from .record import Record
 from .routing import Routing
 
@@ -33,8 +34,10 @@ class Band(NamedTuple):
 
 
 def costliest_outage(problem: Problem, intact: Routing) -> Setback:
-    """The loss of one hub, region or link that costs most, among those that can happen."""
-    losses = [
+    """The loss of one hub, region or link, or the listed scenario, that costs most, among those
+    that can happen."""
+    losses = _listed_losses(problem, intact)
+    losses += [
         (hub.failure_probability > 0, hub.loss_cost, [hub.name], hub.loss_unserved_share)
         for hub in hub_losses(problem, intact)
     ]
@@ -44,6 +47,20 @@ def costliest_outage(problem: Problem, intact: Routing) -> Setback:
     ]
     _, extra, down, unserved = max(losses, key=lambda loss: loss[:2])
     return Setback(down, intact.cost + extra, unserved)
+
+
+def _listed_losses(problem: Problem, intact: Routing) -> list[tuple[bool, float, list[str], float]]:
+    """Of very many scenarios, those with the most hubs down."""
+    design, cases = intact.design, problem.hazards.among(intact.design).cases
+    down = np.unique(cases.down[(cases.probability > 0) & (cases.down.sum(axis=1) > 1)], axis=0)
+    if not len(down):
+        return []
+    down = down[np.argsort(-down.sum(axis=1), kind="stable")[: affordable(problem, design)]]
+    damages = [Damage(tuple(np.array(design)[row].tolist())) for row in down]
+    costs, shares = costs_and_shares(problem, design, among_hubs(design, damages))
+    at = int(costs.argmax())
+    lost = damages[at].names(problem.network)
+    return [(True, float(costs[at]) - intact.cost, lost, float(shares[at]))]
 
 
 def cost_bands(outages: Outages, base: float) -> list[Band]:

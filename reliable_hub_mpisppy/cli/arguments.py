@@ -81,7 +81,12 @@ def parse(argv: Sequence[str], commands: Mapping[str, Command]) -> tuple[Command
     name = texts.pop("command")
     options = commands[name].options()
     if unknown:
-        hint = suggestion(unknown[0].split("=")[0], [option.flag for option in options.values()])
+        flag = unknown[0].split("=")[0]
+        hint = suggestion(flag, [option.flag for option in options.values()])
+        takers = [
+            k for k, one in commands.items() if flag in (o.flag for o in one.options().values())
+        ]
+        hint = f" It is an option of {' and '.join(takers)}." if takers else hint
         raise InputError(f"{name} does not take {unknown[0]!r}.{hint or ' See --help.'}")
     if "path" in texts:
         if "network" in texts:

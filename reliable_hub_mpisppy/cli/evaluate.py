@@ -1,6 +1,7 @@
 """``reliable-hub evaluate``."""
 
 import logging
+from dataclasses import replace
 from typing import Any
 
 from ..options.declared import OPTIONS, PROBLEM_GROUPS, Given, Option
@@ -43,6 +44,17 @@ def run(given: Given, processors: Processors) -> None:
                 f"--open names {len(design)} hubs, but --hubs is {count}; drop --hubs."
             )
         count = len(design)  # the number is that of a new design
+    if given.get("hubs", len(design)) != len(design) and "down" not in given:
+        _log.info(
+            "The hubs are set beside other designs of %d; solve takes any --hubs.", len(design)
+        )
+    if "open" not in given and (
+        shut := set(design) & set(network.indices(given.get("closed", ()), "--closed"))
+    ):
+        raise InputError(
+            f"{network.names[min(shut)]!r} is in --present and in --closed, and evaluate costs "
+            "today's hubs; take it out of --closed, or solve for hubs without it."
+        )
     problem = problem_from(given | {"hubs": count, "open": ()}, inputs)
     folder = output_folder(given, processors, RESULT_FILES)
     from ..api import evaluate  # brings numba
@@ -75,6 +87,9 @@ COMMAND = Command(
     own=[
         Option("open", "A,B", str, "the hubs, or a result.json with them (default: --present)"),
         Option("down", "A,B", str, "cost this one outage of nodes, and of links as 'A<->B'"),
+        replace(
+            OPTIONS["extra_time"], help="time to find the best hubs, and to cost closures (10)"
+        ),
         OPTIONS["seed"],
         OPTIONS["threads"],
     ],

@@ -42,7 +42,7 @@ def next_best(
         except InputError:
             if processors.leader:
                 _log.info("There are only %d other designs.", len(found))
-            break
+            return found
         near = replace(settings, start=tuple(problem.network.named(last)))
         try:
             outcome = run(
@@ -51,11 +51,13 @@ def next_best(
         except InputError as refusal:
             if processors.leader:
                 _log.warning("warning: There are no alternatives. %s", refusal)
-            break
+            return found
         if outcome.is_estimate:
             break
         found.append(outcome)
         last = outcome.design
+    if len(found) < count and processors.leader:
+        _log.warning("warning: The search ended after %d of %d alternatives.", len(found), count)
     return found
 
 

@@ -1,13 +1,15 @@
 """Run a method on a problem, or cost a given design, and put the answer in its public form."""
 
 import math
+import operator
 from dataclasses import asdict, replace
 from importlib import import_module
+from itertools import accumulate
 from typing import Any
 
 from ..problem import Design, Problem, Solution, WorstCase
 from ..problem.sites.hub_count import count_text
-from ..problem.solution import Alternative, relative_gap
+from ..problem.solution import Alternative, is_tight, relative_gap
 from ..runtime import interrupts
 from ..runtime.monitor import Listener, SolveMonitor
 from ..runtime.pool import WorkerPool
@@ -45,9 +47,10 @@ def solve(
         if settings.alternatives and limits.time_limit:
             monitor.limits = replace(limits, time_limit=FIRST_SHARE * limits.time_limit)
         outcome: Outcome = method.run(problem, settings, monitor, processors)
-        monitor.limits, others = limits, list[Outcome]()
+        monitor.limits, others, proven = limits, list[Outcome](), list[bool]()
         if settings.alternatives and not outcome.is_estimate:
             others = next_best(problem, settings, outcome.design, monitor, processors)
+            proven = list(accumulate(map(_is_proven, [outcome, *others]), operator.and_))[1:]
             outcome, others = _ranked(outcome, others, settings)
         monitor.report(None if outcome.is_estimate else outcome.objective, outcome.bound)
         seconds = monitor.seconds
@@ -60,7 +63,9 @@ def solve(
     outcome = replace(outcome, bound=None if outcome.bound is None else bound)
     used = asdict(settings) | {"start": settings.start and list(settings.start)}
     solution = _solution(problem, settings.method, outcome, assessment, seconds, used)
-    alternatives = _alternatives(problem, outcome, others) if settings.alternatives else None
+    alternatives = (
+        _alternatives(problem, outcome, others, proven) if settings.alternatives else None
+    )
     return replace(solution, history=history, alternatives=alternatives)
 
 
@@ -68,26 +73,31 @@ def _ranked(
     first: Outcome, others: list[Outcome], settings: Settings
 ) -> tuple[Outcome, list[Outcome]]:
     """A search that was cut short takes a better design that came up later. SAA's estimates, and
-    the runs of mpi-sppy's own methods, are of their own design.
-
-    The others keep their statuses in the order found, as each proof rests on those before it.
-    """
+    the runs of mpi-sppy's own methods, are of their own design."""
     ranked = sorted(others, key=lambda one: one.objective)
     if settings.method in ("exact", "lshaped") and ranked and ranked[0].objective < first.objective:
         best, ranked = ranked[0], sorted([first, *ranked[1:]], key=lambda one: one.objective)
         first = replace(first, design=best.design, objective=best.objective, terms=best.terms)
-    return first, [replace(one, status=was.status) for one, was in zip(ranked, others, strict=True)]
+    return first, ranked
 
 
-def _alternatives(problem: Problem, best: Outcome, others: list[Outcome]) -> list[Alternative]:
-    found, is_proven = [], best.status == "optimal"
-    for one in others:
-        is_proven &= one.status == "optimal"
-        extra = float(one.objective - best.objective)
-        found.append(
-            Alternative(problem.network.named(one.design), float(one.objective), extra, is_proven)
+def _is_proven(outcome: Outcome) -> bool:
+    """An alternative is proven if this holds for it and for all that were found before it."""
+    return outcome.status == "optimal" and is_tight(outcome.objective, outcome.bound)
+
+
+def _alternatives(
+    problem: Problem, best: Outcome, others: list[Outcome], proven: list[bool]
+) -> list[Alternative]:
+    return [
+        Alternative(
+            problem.network.named(one.design),
+            float(one.objective),
+            float(one.objective - best.objective),
+            bool(is_proven),
         )
-    return found
+        for one, is_proven in zip(others, proven, strict=True)
+    ]
 
 
 def evaluate(problem: Problem, design: Design, processors: Processors | None = None) -> Solution:

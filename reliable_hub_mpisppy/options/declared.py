@@ -165,7 +165,7 @@ GROUPS: dict[str, list[Option]] = {
     "report": [
         Option("evpi", "", _switch, "also work out the expected value of perfect information"),
         Option("extra_time", "SECONDS", _real, "time for each of VSS and EVPI; 0 skips them"),
-        Option("out", "DIR", str, "write the result, routes, outages and figures there"),
+        Option("out", "DIR", str, "write the report, result, routes and figures there"),
     ],
     "output": [
         Option("json", "", _switch, "print one JSON document and nothing else"),

@@ -115,6 +115,11 @@ class Solution:
         return {"format_version": FORMAT_VERSION, **document}
 
 
+def is_tight(objective: float, bound: float | None) -> bool:
+    """Whether the bound proves the objective optimal, and not just within a gap that was asked."""
+    return bound is not None and objective - bound <= 2e-6 * objective
+
+
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
     """(objective - bound) / objective, or None without both."""
     if objective is None or bound is None:

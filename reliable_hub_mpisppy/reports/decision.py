@@ -1,11 +1,15 @@
 """Today's hubs against the proposal, in the words that the summary and the reports share."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
+from ..analysis.beside import Best, Present
 from ..analysis.report import Report
 from ..analysis.scope import true_objective
 from ..analysis.setbacks import Band, Setback
 from ..problem import Problem
+from ..problem.objective import Terms
 from .text import amount, joined, money, percent
 
 _SAME = 1e-9  # relative
@@ -16,6 +20,12 @@ class Side:
     hubs: list[str]
     objective: float | None
     outage: Setback | None
+    terms: Terms
+
+    @classmethod
+    def of(cls, hubs: Report | Present | Best, objective: float | None) -> Self:
+        terms = Terms(hubs.expected_cost, hubs.cvar, hubs.worst_cost)
+        return cls(hubs.hubs, objective, hubs.costliest_outage, terms)
 
 
 @dataclass(frozen=True)
@@ -54,23 +64,33 @@ class Change:
 def to_present(report: Report) -> Change | None:
     if (today := report.present) is None:
         return None
-    return Change(Side(today.hubs, today.objective, today.costliest_outage), _own(report), False)
+    return Change(Side.of(today, today.objective), _own(report), False)
 
 
 def to_best(report: Report) -> Change | None:
     if (best := report.best) is None:
         return None
-    return Change(_own(report), Side(best.hubs, best.objective, best.costliest_outage), True)
+    return Change(_own(report), Side.of(best, best.objective), True)
 
 
 def change_of(report: Report) -> Change | None:
     """The one that a report is about."""
     stated = to_present(report)
-    return stated if stated and not (stated.is_none and report.best) else to_best(report)
+    is_today = stated and stated.is_none and report.status == "evaluated"
+    return stated if stated and not is_today else to_best(report)
+
+
+def term_changes(problem: Problem, change: Change) -> Iterator[tuple[str, float, float]]:
+    """The fields of ``Terms`` today and afterwards, where the objective is not just the mean."""
+    if not problem.minimises_mean:
+        pairs = zip(Terms._fields, change.today.terms, change.proposal.terms, strict=True)
+        for term, before, after in pairs:
+            if isinstance(before, float) and isinstance(after, float):
+                yield term, before, after
 
 
 def _own(report: Report) -> Side:
-    return Side(report.hubs, true_objective(report), report.costliest_outage)
+    return Side.of(report, true_objective(report))
 
 
 def measure(report: Report) -> str:

@@ -22,6 +22,10 @@ _SIGNATURE = re.compile(
     rf'Software\x00{MAKER}|"generator": "{MAKER}"|"format_version": \d+,\s+"status"|'
     rf'<meta name="generator" content="{MAKER}">'.encode()
 )
+_UNTOUCHED = re.compile(
+    rf"<cp:lastModifiedBy>{MAKER}</cp:lastModifiedBy>"
+    r"<dcterms:created [^>]+>([^<]+)</dcterms:created><dcterms:modified [^>]+>\1<".encode()
+)
 
 # The last columns of routes.csv and sweep.csv, which only some runs have.
 _OPTIONAL_COLUMNS = re.compile(
@@ -101,10 +105,10 @@ def _is_output(path: Path, successor: bytes = b"") -> bool:
 
 
 def _is_our_workbook(path: Path) -> bool:
-    """One that the user has saved since is theirs."""
+    """One that the user has saved since is theirs: it has another author, or a later date."""
     try:
         with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as facts:
-            return f"<cp:lastModifiedBy>{MAKER}<".encode() in facts.read(4096)
+            return _UNTOUCHED.search(facts.read(4096)) is not None
     except Exception:  # zipfile has many kinds for a file that is none of its own
         return False
 

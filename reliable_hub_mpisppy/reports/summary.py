@@ -37,12 +37,11 @@ def summary(solution: Solution) -> str:
             _labelled(_estimates(report, report.saa)) if report.saa else "",
         ]
         last = [incidents_table(report), alternatives_table(report), _labelled(_values(report))]
-    middle = [
-        parts_table(report, _LABEL_WIDTH),
-    ]
     hubs = [hubs_table(report), capacities_table(report), overloads_table(report)]
     lead = _labelled(change_rows(report, to_present(report)))
-    blocks = [lead, _labelled(_heading(report)), *costs, *middle, *hubs, *last]
+    top = [_labelled(_heading(report)), *costs]
+    top.insert(0 if report.down is None else len(top), lead)
+    blocks = [*top, parts_table(report, _LABEL_WIDTH), *hubs, *last]
     return "\n\n".join(filter(None, blocks))
 
 

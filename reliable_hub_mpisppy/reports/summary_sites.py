@@ -9,12 +9,13 @@ from ..analysis.report import Report
 from ..problem import Problem
 from ..problem.sites.demands import broken_by
 from ..problem.sites.hub_count import count_text
-from .decision import Change, measure, setback_text
+from .decision import Change, measure, setback_text, term_changes
 from .text import amount, counted, decimals, money, names, percent, table
 
 Rows = Iterator[tuple[str, str]]
 
 _SHOWN_LIMITS = 6
+_TERMS = {"mean": "expected cost", "cvar": "CVaR", "worst": "worst case"}
 _PARTS = {
     "fixed": "Fixed",
     "transport": "Transport",
@@ -34,11 +35,11 @@ def tariff_terms(problem: Problem) -> Iterator[str]:
         yield f"service distance {problem.service_distance:,.7g}"
 
 
-def asked(report: Report) -> Rows:
+def asked(report: Report, listed: str = "in the table") -> Rows:
     """The sites, the number of hubs and the limits, and those that evaluated hubs break."""
     problem, words = report.problem, []
     if problem.sites is not None:
-        words.append(f"{len(problem.site_nodes):,} in the table")
+        words.append(f"{len(problem.site_nodes):,} {listed}")
     if not isinstance(problem.hubs, int):
         count = "any number" if problem.hubs == "any" else count_text(problem.hubs)
         words.append(f"{counted(len(report.hubs), 'hub')} chosen, where {count} may open")
@@ -108,6 +109,12 @@ def change_rows(report: Report, change: Change | None) -> Rows:
         before, after = money(today.objective, currency), money(proposal.objective, currency)
         ends = f"{what} from {before} to {after}"
         yield "Saving" if change.saving >= 0 else "Extra cost", f"{change.size(currency)}: {ends}"
+    else:
+        yield "Saving", f"not computed: it needs the exact {what} of both sets of hubs"
+    for term, first, last in term_changes(report.problem, change):
+        yield "", f"{_TERMS[term]} from {money(first, currency)} to {money(last, currency)}"
+    if change.is_to_best and report.present and report.present.hubs != report.hubs:
+        return  # the summary has led with the moves from today's hubs
     for label, moved in (("Open", change.opened), ("Close", change.closed)):
         if moved:
             yield label, names(moved)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ..analysis.scope import on_sample, true_objective
 from ..problem import Solution
+from ..runtime.processors import Processors
 from .files import OutputFolder, csv_text, json_text
 from .text import amount, duration, in_currency, money, names, percent, table
 
@@ -44,8 +45,11 @@ def sweep_table(rows: Sequence[Solution]) -> str:
     if any(not r.problem.minimises_mean or on_sample(r) for r in rows):
         columns["objective"] = [amount(row.objective, largest) for row in rows]
     columns["expected cost"] = [amount(row.expected_cost, largest) for row in rows]
+    saves = "saves" if all(row.problem.minimises_mean for row in rows) else "objective saved"
     if "max_moves" in varied(rows):
-        columns["saves"] = [amount(saving, largest) for saving in _savings(rows)]
+        columns[saves] = [amount(saving, largest) for saving in _savings(rows)]
+    if problem.present:
+        columns[f"{saves} on today"] = [amount(_saving_on_today(row), largest) for row in rows]
     if any(row.cvar is not None for row in rows):
         columns["CVaR"] = [amount(row.cvar, largest) for row in rows]
     if problem.objective.hubs_lost:
@@ -63,7 +67,9 @@ def sweep_table(rows: Sequence[Solution]) -> str:
     columns["status"] = [row.status + " on the sample" * _proven_on_sample(row) for row in rows]
     columns["open"] = [names(row.hubs) for row in rows]
     align = ">" * (len(columns) - 2) + "<<"
-    header = [in_currency(key, problem.currency) if key in _MONEY else key for key in columns]
+    header = [
+        in_currency(key, problem.currency) if key.startswith(_MONEY) else key for key in columns
+    ]
     lines = table([header, *zip(*columns.values(), strict=True)], align)
     return "\n\n".join(filter(None, [lines, table(([text] for text in _verdicts(rows)), "<")]))
 
@@ -76,6 +82,14 @@ def _savings(rows: Sequence[Solution]) -> Iterator[float | None]:
         fewer = [one for one in alike if one.settings["max_moves"] < row.settings["max_moves"]]
         before = max(fewer, key=lambda one: one.settings["max_moves"], default=None)
         yield None if before is None else value_of(before) - value_of(row)
+
+
+def _saving_on_today(row: Solution) -> float | None:
+    from ..analysis.beside import objective_beside  # brings numba
+
+    design, own = row.problem.network.indices(row.problem.present), true_objective(row)
+    today = own if design == row.design else objective_beside(row, design, Processors(None, 1))
+    return None if today is None or own is None else today - own
 
 
 def _verdicts(rows: Sequence[Solution]) -> Iterator[str]:

@@ -46,7 +46,7 @@ def test_alternatives_end_with_the_designs_and_are_not_proven_without_a_proof():
     problem = as_problem(replace(plain(), hubs=6))
     assert len(solve(problem, alternatives=9).alternatives) == 6
     assert "alternatives" not in solve(problem).to_dict()
-    for keywords in ({"time_limit": 0}, {"replications": 2, "num_scens": 3}):
+    for keywords in ({"time_limit": 0}, {"replications": 2, "num_scens": 3}, {"rel_gap": 0.5}):
         result = solve(as_problem(plain()), alternatives=2, **keywords)
         assert [one.proven for one in result.alternatives] == [False] * 2
         assert "not proven" in str(result).partition("Next-best hubs")[2]
@@ -110,5 +110,8 @@ def test_a_sweep_shows_what_each_move_buys(tmp_path):
     today = set(words[3].split(","))
     assert [len(today - set(result["hubs"])) for result in results] == [0, 1, 2]
     assert float(table[2]["saves"]) == approx(results[1]["objective"] - results[2]["objective"])
+    last = command(*words[:4], "--hubs", "2,3").stdout.splitlines()[-1].split()
+    saving = results[0]["objective"] - float(last[3].replace(",", ""))
+    assert float(last[4].replace(",", "")) == approx(saving, abs=1)
     done = command(*words, "--closed", "Dresden", "--json")
     assert len(json.loads(done.stdout)) == 2 and "no row for --max-moves 0" in done.stderr

@@ -90,6 +90,17 @@ def test_a_click_takes_a_hub_down_and_a_switch_shows_today(browser):
             assert truth.cost(CASE, design)[0] == cost_shown(browser)
 
 
+def test_the_switch_keeps_a_hub_down_that_both_networks_have(chromium, tmp_path):
+    evaluate(as_problem(CASE).changed(present="1,2,3"), "1,4,5", extra_time=0).write(tmp_path)
+    chromium.get((tmp_path / "report.html").as_uri())
+    for at, down in ((0, (0,)), (1, ())):
+        proposal, today = shown(chromium, "[data-network]")
+        proposal.click()
+        shown(chromium, ".hub")[at].click()
+        today.click()
+        assert truth.cost(CASE, (0, 1, 2), down)[0] == cost_shown(chromium)
+
+
 def test_it_works_by_keyboard(browser):
     from selenium.webdriver import ActionChains, Keys
 
@@ -131,7 +142,7 @@ def test_the_page_stays_small_at_200_nodes_and_20_hubs():
 def test_the_page_names_the_limit_that_ended_the_search():
     problem = Problem(read_network("demo"), 6, failures=Bernoulli(0.1))
     text = page(Atlas(solve(problem, max_iterations=1, extra_time=0)))
-    assert "reached its limit on steps" in text and "choice of hubs costs less" not in text
+    assert "reached its limit on steps" in text and "does better" not in text
 
 
 def test_the_workbook_has_numbers_and_no_formulas(folder):
@@ -159,11 +170,12 @@ def test_each_place_has_its_main_hub_and_a_backup(tmp_path):
     assert [row[2] + row[4] for row in places] == ["AC", "AC", "CA", "CA", "FC", "FC"]
 
 
-def test_a_workbook_that_the_user_has_saved_is_kept(folder, tmp_path):
+@pytest.mark.parametrize("author", ["a planner", None])
+def test_a_workbook_that_the_user_has_saved_is_kept(folder, tmp_path, author):
     result = evaluate(as_problem(CASE), "1", extra_time=0)
     shutil.copy(folder / "report.html", tmp_path)
     book = openpyxl.load_workbook(folder / "report.xlsx")
-    book.properties.lastModifiedBy = "a planner"
+    book.properties.lastModifiedBy = author or book.properties.lastModifiedBy
     book.save(tmp_path / "report.xlsx")
     for _ in range(2):
         result.write(tmp_path)

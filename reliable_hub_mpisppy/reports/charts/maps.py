@@ -40,6 +40,8 @@ def map_figure(atlas: Atlas) -> Figure:
             _draw_direct(axes, atlas, state)
             _draw_nodes(axes, atlas, state)
             _draw_sites(axes, atlas, sites)
+        if atlas.change and atlas.change.is_to_best and atlas.other:  # not the report's proposal
+            figure.suptitle("Today's hubs", fontweight="bold")
         _legend(figure, atlas, struck, sites)
         figure.draw_without_rendering()
         figure.set_layout_engine("none")  # labels are placed for this layout, so it must stay

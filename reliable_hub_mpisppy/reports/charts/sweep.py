@@ -53,7 +53,7 @@ def sweep_figure(rows: Sequence[Solution]) -> Figure:
     shown, designs = list(facets.items())[:_MOST_PANEL_ROWS], _Designs(rows)
     # Objectives with other weights of CVaR cannot be compared.
     is_mean = "cvar_weight" in keys or all(row.problem.minimises_mean for row in rows)
-    height, measure = _mean if is_mean else value_of, "expected cost" if is_mean else "objective"
+    height, measure = (_mean, "expected cost") if is_mean else (value_of, "risk-weighted cost")
     notes = []
     if "hubs" in across and best_count(rows) and "cvar_weight" not in keys:
         notes.append("A ring marks the best number of hubs, with their fixed costs.")

@@ -13,7 +13,7 @@ from ..decision import cost_unit, odds
 from ..files import MAKER
 from ..maps.atlas import Atlas, State
 from ..text import amount, joined, money, percent, printable, rise
-from . import content
+from . import content, opening
 from .content import Sheet
 from .drawing import WIDTH, Drawing
 
@@ -43,8 +43,8 @@ def page(atlas: Atlas) -> str:
     unit = float(f"{atlas.heaviest / 2:.0e}")
     return templates.get_template("report.html").render(
         maker=MAKER,
-        headline=content.headline(report, change),
-        decision=list(content.decision(report, change)),
+        headline=opening.headline(report, change),
+        decision=list(opening.decision(report, change)),
         networks=list(_networks(atlas, drawing)),
         is_outage=bool(report.down),
         width=WIDTH,
@@ -54,9 +54,7 @@ def page(atlas: Atlas) -> str:
         scale=(f"{unit:,.10g}", drawing.width(unit)),
         is_placed=atlas.network.positions is not None,
         has_direct=report.problem.direct is not None,
-        whose="today's hubs"
-        if change and change.is_to_best and atlas.other
-        else "the proposal" * bool(atlas.other),
+        whose=opening.whose(change),
         hubs=_as_text(content.hubs(report), report),
         alternatives=_as_text(content.alternatives(report), report),
         outages=_as_text(content.outages(report, _SHOWN_OUTAGES), report) if is_whole else None,

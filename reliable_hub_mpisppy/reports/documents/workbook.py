@@ -8,11 +8,11 @@ import xlsxwriter
 
 from ...analysis.report import Report
 from ...analysis.scope import true_objective
-from ..decision import cost_unit
+from ..decision import cost_unit, term_changes
 from ..files import MAKER
 from ..maps.atlas import Atlas
 from ..text import decimals, joined, printable
-from . import content
+from . import content, opening
 from .content import Kind, Sheet
 
 _MOST_ROUTES, _MOST_OUTAGES = 50_000, 5_000
@@ -22,13 +22,14 @@ def workbook(atlas: Atlas) -> bytes:
     report, out = atlas.report, io.BytesIO()
     sheets = [content.hubs(report), content.alternatives(report), content.backups(atlas)]
     sheets += [_outages(report), _routes(report)]
+    whose = opening.whose(atlas.change)
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         book.set_properties({"author": MAKER, "title": "Hub report"})
         writer = _Writer(book, report)
         writer.summary(atlas)
         for sheet in sheets:
             if sheet.rows:
-                writer.table(sheet)
+                writer.table(sheet._replace(note=f"Of {whose}. " * bool(whose) + sheet.note))
     return out.getvalue()
 
 
@@ -58,9 +59,11 @@ class _Writer:
         title = self._book.add_format(
             {"bold": True, "font_size": 14, "text_wrap": True, "valign": "top"}
         )
-        self._paragraph(page, 0, 0, content.headline(report, atlas.change), title, 1.35)
-        r = 0
-        for r, sentence in enumerate(content.decision(report, atlas.change), start=1):
+        self._paragraph(page, 0, 0, opening.headline(report, atlas.change), title, 1.35)
+        r, sentences = 0, list(opening.decision(report, atlas.change))
+        if whose := opening.whose(atlas.change):
+            sentences.append(f"The other sheets are of {whose}.")
+        for r, sentence in enumerate(sentences, start=1):
             self._paragraph(page, r, 0, sentence, self._wrapped)
         for at, (label, kind, cells) in enumerate(_figures(atlas, self._unit), start=r + 2):
             for c, cell in enumerate([label, *cells]):
@@ -111,13 +114,19 @@ class _Writer:
 def _figures(atlas: Atlas, unit: str) -> Iterator[tuple[str, Kind | None, list[Any]]]:
     """Rows of a label, a kind and cells. That of the headings has no kind."""
     report, change = atlas.report, atlas.change
-    name = f"{content.cost_name(report).capitalize()} ({unit})"
+    name = f"{opening.cost_name(report).capitalize()} ({unit})"
     if change and not change.is_none:
         sides, states = (change.today, change.proposal), (atlas.other[0], atlas.own[0])
         yield "", None, ["Today", "Proposal"]
         yield "Hubs", "text", [joined(side.hubs) for side in sides]
         yield name, "money", [side.objective for side in sides]
-        yield f"Saving ({unit})", "money", [None, change.saving]
+        if report.down is not None or report.problem.minimises_mean:
+            yield f"Saving ({unit})", "money", [None, change.saving]
+        for term, *ends in term_changes(report.problem, change):
+            if (
+                label := f"{opening.term_name(report.problem, term).capitalize()} ({unit})"
+            ) != name:
+                yield label, "money", ends
         intact = [state.cost for state in (states[::-1] if change.is_to_best else states)]
         setbacks = [side.outage for side in sides]
     else:

@@ -12,10 +12,19 @@ function show(network, state) {
   }
 }
 
+// The other network shows the same outage if it has it, and else none.
+function showInAll(network, state) {
+  const {title} = network.querySelector(`.panel [data-state="${state}"]`).dataset;
+  for (const one of networks) {
+    const same = [...one.querySelectorAll(".panel [data-state]")].find(part => part.dataset.title === title);
+    show(one, one === network ? state : same ? same.dataset.state : "0");
+  }
+}
+
 for (const network of networks) {
   for (const control of network.querySelectorAll("[data-show]")) {
     const toggle = () =>
-      show(network, control.getAttribute("aria-pressed") === "true" ? "0" : control.dataset.show);
+      showInAll(network, control.getAttribute("aria-pressed") === "true" ? "0" : control.dataset.show);
     control.addEventListener("click", toggle);
     if (control.dataset.node) {
       control.addEventListener("keydown", (event) => {

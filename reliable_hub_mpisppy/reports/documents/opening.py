@@ -1,0 +1,176 @@
+"""How the page and the workbook open: the decision, in plain words and money."""
+
+from collections.abc import Iterator
+
+from ...analysis.report import Report
+from ...analysis.scope import is_rough, on_sample, true_objective
+from ...problem import Problem
+from ...problem.sites.demands import broken_by
+from ...problem.solution import is_tight
+from ..decision import Change, setback_text, term_changes
+from ..text import counted, joined, money, percent
+
+_MOST_NAMED = 6  # hubs in a headline
+_STOPS = {
+    "time_limit": "The search reached its time limit.",
+    "iteration_limit": "The search reached its limit on steps.",
+    "interrupted": "The search was interrupted.",
+}
+
+
+def cost_name(report: Report) -> str:
+    """What the hubs are compared by."""
+    problem = report.problem
+    if report.down is not None:
+        return "cost"
+    if not problem.objective.risk_weight:
+        return term_name(problem, "worst")
+    return "expected cost" if problem.minimises_mean else "risk-weighted cost"
+
+
+def term_name(problem: Problem, term: str) -> str:
+    """Of a field of ``Terms``."""
+    return {
+        "mean": "expected cost",
+        "cvar": f"average cost in the worst {percent(1 - problem.risk.alpha)} of cases",
+        "worst": f"cost after the worst loss of {counted(problem.objective.hubs_lost, 'hub')}",
+    }[term]
+
+
+def headline(report: Report, change: Change | None) -> str:
+    problem, currency = report.problem, report.problem.currency
+    if report.down is not None:
+        down = joined(report.down) or "nothing"
+        return f"With {down} down, the network costs {money(report.objective, currency)}"
+    if change is None and report.status == "evaluated":
+        cost = money(report.objective, currency)
+        if problem.minimises_mean:
+            return f"The hubs {_some(report.hubs)} cost {cost}"
+        return f"With {_some(report.hubs)}, the {cost_name(report)} is {cost}"
+    if change is None:
+        few = f": {joined(report.hubs)}" * (len(report.hubs) <= _MOST_NAMED)
+        return f"Open {counted(len(report.hubs), 'hub')}{few}"
+    if change.is_none or _is_needless(report, change):
+        return f"Keep today's hubs: {_some(change.today.hubs)}"
+    moves = (("open", change.opened), ("close", change.closed))
+    text = ", ".join(f"{verb} {_some(hubs)}" for verb, hubs in moves if hubs)
+    if change.saving is not None and problem.minimises_mean:
+        text += f", and {'save' if change.saving >= 0 else 'pay'} {change.size(currency)}"
+        text += " more" * (change.saving < 0)
+    elif change.saving is not None:  # that is no money that anyone will see
+        share = percent(abs(change.saving) / (change.today.objective or 1.0))
+        text += (
+            f", and {'cut' if change.saving >= 0 else 'raise'} the {cost_name(report)} by {share}"
+        )
+    return text[0].upper() + text[1:]
+
+
+def decision(report: Report, change: Change | None) -> Iterator[str]:
+    """The sentences under the headline."""
+    currency = report.problem.currency
+    if report.down is not None:
+        yield f"With nothing down it costs {money(report.cost_all_up, currency)}."
+        yield f"{percent(report.unserved_share)} of the flow goes unserved."
+        return
+    moved = change if change and not change.is_none else None
+    yield from _compared(report, moved) if moved else _alone(report)
+    if moved and moved.today.outage and moved.proposal.outage:
+        before, after = (
+            setback_text(o, currency) for o in (moved.today.outage, moved.proposal.outage)
+        )
+        today = f"In the costliest single outage, today's total cost is {before}."
+        yield f"{today} The proposal's is {after}."
+    elif outage := report.costliest_outage:
+        yield f"In the costliest single outage, the total cost is {setback_text(outage, currency)}."
+    if report.breaks_limits:
+        broken = "; ".join(broken_by(report.problem, report.design))
+        yield f"{joined(report.hubs)} would break a limit: {broken}."
+    yield from _rivals(report, change)
+
+
+def whose(change: Change | None) -> str:
+    """Which hubs the tables are of, where there are two sets."""
+    if change is None or change.is_none:
+        return ""
+    return "today's hubs" if change.is_to_best else "the proposal"
+
+
+def _is_needless(report: Report, change: Change) -> bool:
+    """Whether today's hubs meet the limits, and cost less than the others."""
+    problem = report.problem
+    if report.status == "evaluated" or not (change.saving or 0.0) < 0:
+        return False
+    return problem.first_stage.allows(problem.network.indices(change.today.hubs))
+
+
+def _alone(report: Report) -> Iterator[str]:
+    currency, what = report.problem.currency, cost_name(report)
+    if (value := true_objective(report)) is None:
+        yield f"Their {what} is about {money(report.objective, currency, digits=3)}."
+    else:
+        yield f"Their {what} is {money(value, currency)}."
+    if not report.problem.minimises_mean and report.expected_cost is not None:
+        yield f"Their expected cost is {money(report.expected_cost, currency)}."
+
+
+def _compared(report: Report, change: Change) -> Iterator[str]:
+    problem, today, proposal = report.problem, change.today, change.proposal
+    rows = {term_name(problem, term): ends for term, *ends in term_changes(problem, change)}
+    if today.objective is None or proposal.objective is None:
+        yield from () if rows else _alone(report)
+        yield "The saving is not known: an exact cost was out of reach, or of the time limit."
+    else:
+        rows[cost_name(report)] = [today.objective, proposal.objective]
+    hubs = f", with {joined(proposal.hubs)}"
+    for what, (before, after) in rows.items():
+        verb = "falls" if after <= before else "rises"
+        verb = f"would {verb[:-1]}" if _is_needless(report, change) else verb
+        first, last = money(before, problem.currency), money(after, problem.currency)
+        yield f"The {what} {verb} from {first} today to {last}{hubs}."
+        hubs = ""
+    if len(today.hubs) != len(proposal.hubs) and not problem.has_fixed_costs:
+        counts = f"{counted(len(proposal.hubs), 'hub')} in place of {len(today.hubs)}"
+        yield f"That is {counts}. What it costs to keep a hub open is not counted."
+
+
+def _rivals(report: Report, change: Change | None) -> Iterator[str]:
+    """What is known of all the other hubs that could be chosen."""
+    currency, best = report.problem.currency, report.best
+    if best:
+        if change and not change.is_to_best and best.hubs != report.hubs and best.saving > 0:
+            less = money(best.saving, currency, report.objective)
+            yield f"With {joined(best.hubs)}, the {cost_name(report)} would be {less} lower."
+        else:
+            yield _proof(report, best.status, best.objective, best.lower_bound)
+    elif report.status != "evaluated" and not report.problem.first_stage.is_settled:
+        yield _proof(report, report.status, report.objective, report.lower_bound)
+    if (others := report.alternatives) and others[0].extra_cost < 0:
+        less = money(-others[0].extra_cost, currency, report.objective)
+        yield f"A further search found {joined(others[0].hubs)}, which cost {less} less."
+
+
+def _proof(report: Report, status: str, value: float, bound: float | None) -> str:
+    return f"{_STOPS.get(status, '')} {_certainty(report, status, value, bound)}".lstrip()
+
+
+def _certainty(report: Report, status: str, value: float, bound: float | None) -> str:
+    count = counted(len(report.hubs), "hub") if isinstance(report.problem.hubs, int) else "hubs"
+    none = f"no other choice of {count} that meets the assumptions below"
+    lowers = "saves" if report.problem.minimises_mean else f"cuts the {cost_name(report)} by"
+    if report.saa and report.saa.gap_limit is not None:
+        within, sure = percent(report.saa.gap_limit / (value or 1.0)), report.saa.confidence
+        return (
+            f"A statistical test is {percent(sure)} sure that {none} {lowers} over {within} more."
+        )
+    if on_sample(report):
+        days = counted(report.settings["num_scens"], "random situation")
+        return f"The hubs were chosen on {days}, so others may be better in the long run."
+    if status == "optimal" and is_tight(value, bound):
+        return f"It is proven that {none} does better."
+    if bound is None or is_rough(report):
+        return "Other hubs may be better."
+    return f"It is proven that {none} {lowers} over {percent(1 - bound / value)} more."
+
+
+def _some(names: list[str]) -> str:
+    return joined(names) if len(names) <= _MOST_NAMED else counted(len(names), "hub")
