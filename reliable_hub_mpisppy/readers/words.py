@@ -180,8 +180,8 @@ def is_total(text: str) -> bool:
 
 def is_money(header: str) -> bool:
     """Whether a header names a currency, a price or an income."""
-    pattern = r"[$€£¥]|(?<![a-z])(eur|euros?|usd|gbp|chf|price|revenue|fare)(?![a-z])"
-    return re.search(pattern, header.casefold()) is not None
+    pattern = r"[$€£¥]|(?<![a-z])(eur|euros?|usd|gbp|chf|(price|revenue|fare)s?)(?![a-z])"
+    return re.search(pattern, " ".join((header.casefold(), *tokens(header)))) is not None
 
 
 def is_code(text: str) -> bool:

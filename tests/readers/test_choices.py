@@ -35,7 +35,7 @@ def rows(header, row):
         rows("Origin,Destination,FFEPerWeek,Revenue_1,TransitTime", "{o},{d},{w},9{k},{k}"),
         rows("from,to,Crates/day,Fare", "{o},{d},{w},9{k}"),
         rows("from,to,Number of crates,Month,Trip id", "{o},{d},{w},7,{k}"),
-        rows("from,to,Weekly sacks,freight_type", "{o},{d},{w},{k}"),
+        rows("from,to,Weekly crates,freight_type", "{o},{d},{w},{k}"),
         rows("from,to,Mail (kg),Year", "{o},{d},{w},202{k}"),
         rows("ORIGINAIRPORT,DESTAIRPORT,TOTALPAX", "{o},{d},{w}"),
         rows("dtaz,otaz,trips", "{d},{o},{w}"),

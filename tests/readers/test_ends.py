@@ -21,6 +21,9 @@ CORNERS = ("Arrival\\Departure", "D\\O", "Receiver \\ Sender", "Importer\\Export
         *(corner + FLOWS for corner in ("O\\D", "i\\j", "Zone\\Zone", "Shipper\\Consignee")),
         "Sum of pax,Departure airport\nArrival airport,A,B,C\n" + TURNED,
         "Importer,Exporter,Tonnes\n" + BACKWARDS,
+        "Rows are origins, and columns are destinations\n" + FLOWS,
+        "Rows are destinations\nfrom\\to" + FLOWS,
+        "Source: a survey with 3 columns\n" + FLOWS,
         rows("Source,From,To,pax", "survey,{o},{d},{w}"),
         rows("Start,End,From station,To station,pax", "08:0{k},09:00,{o},{d},{w}"),
         rows("fromUNLOCODe,ToUNLOCODE,FFE,IsSuez", "{o},{d},{w},0"),
@@ -36,6 +39,10 @@ def test_certain(flows, text, caplog):
     ("text", "warning"),
     [
         ("Van\\Naar" + FLOWS, "origins are taken to be in rows"),
+        (f"Rows are destinations; columns are origins\n,A,B,C\n{TURNED}", "to be in columns"),
+        (f",A,B,C\n{TURNED}\nNote: trips from column to row", "to be in columns"),
+        ("Origins in columns\n" + FLOWS, "Row 1 says 'Origins in columns'"),
+        ("Rows: origins. Columns: destinations. Data from a survey\n" + FLOWS, "to be in rows"),
         (rows("Jaar,Van,Naar,Dag,pax", "2024,{o},{d},ma,{w}"), "origin=Van,destination=Naar"),
     ],
 )
@@ -49,8 +56,9 @@ def test_told(flows, text, warning, caplog):
     [
         ("mode", {"Car": 3, "Bus": 1, "Total": 4}, "'mode' is 'Total' are added to the others"),
         ("Art", {"Pkw": 3, "Bus": 1, "Razem": 4}, "'Art' is 'Razem' are added to the others"),
-        ("unit", {"Passengers": 3, "Seats": 5}, "'Passengers', 'Seats' are added up"),
-        ("what", {"Tonnes": 3, "Revenue": 5}, "'Tonnes', 'Revenue' are added up"),
+        ("month", {1: 3, 2: 1, "Total": 4}, "'month' is 'Total' are added to the others"),
+        ("unit", {"Passengers": 3, "Seats": 5}, "'Passengers', 'Seats' are taken alike"),
+        ("what", {"Tonnes": 3, "Revenue": 5}, "'Tonnes', 'Revenue' are taken alike"),
     ],
 )
 def test_rows_that_should_not_be_added(flows, header, kinds, warning, caplog):

@@ -26,6 +26,8 @@ __all__ = ["flows"]
         ("demand_units,bikeid,tripduration", "{w},7{k},9{k}"),
         ("Peak hour trips,Month", "{w},7"),
         ("Flow rate", "{w}"),
+        ("Passengers,MktFare", "{w},7{k}"),
+        ("Flow (t),Draft", "{w},1{k}"),
         ("Average daily traffic", "{w}"),
     ],
 )
@@ -40,6 +42,7 @@ def test_certain(flows, header, row, caplog):
         *("Freight cost", "Cost per TEU", "CO2 (kg)", "Number of days", "Number of legs"),
         *("Demand growth %", "Vessel capacity (TEU)", "Number", "Avg weight", "Tonnes per trip"),
         *("Cargo value", "Passenger number", "Demand index", "Demand class 1"),
+        *("Annual sales", "Weekly sacks", "Monthly revenues"),
     ],
 )
 def test_taken_with_a_warning(flows, header, caplog):

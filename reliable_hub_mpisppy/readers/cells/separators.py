@@ -138,7 +138,10 @@ def _only_in_numbers(mark: str, rows: dict[str, Rows]) -> bool:
         for row, parted in zip(rows[" "], rows[mark], strict=True)
         if len(parted) > 1
     ]
-    return 2 * sum(clean) > len(clean)
+    # Under a header that it parts as often, ``Zone 1,205,614`` has no number in the millions.
+    widths = {len(row) for row in rows[mark]} - {0, 1}
+    is_table = len(widths) == 1 and min(widths) > 2 and not all(clean)
+    return 2 * sum(clean) > len(clean) and not is_table
 
 
 def _has_joined_numbers(rows: Rows) -> bool:

@@ -110,7 +110,13 @@ class Shelf:
         if titles:
             found = f"could have the {kind} in any of {listed(titles)}"
         else:
-            among = f" among {listed(self.titles, 12)}" if self.titles else ""
+            spare = [title for title in self.titles if title not in self.used]
+            if self.used and not spare:
+                return InputError(
+                    f"{self.source} has no {self.noun} named for {kind}, only "
+                    f"{listed(self.titles)}; add one, or give --{kind}."
+                )
+            among = f" among {listed(spare, 12)}" if spare else ""
             found = f"has no {self.noun} named for {kind}{among}"
         choice = self.option(kind, titles[0] if titles else self.noun.upper())
         return InputError(f"{self.source} {found}; choose one, as in {choice}.")

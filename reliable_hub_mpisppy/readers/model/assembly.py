@@ -34,6 +34,8 @@ def assemble(parts: Tables, context: Context) -> Network:
         raise InputError(
             f"{flows.source} gives flows but no distances{lack}; add --distances, "
             "or --nodes with the columns lat and lon, or x and y."
+            + " If it heads them otherwise, give --columns lat=HEADER,lon=HEADER."
+            * bool(nodes)
         )
     joined = join(flows, distances, nodes, context)
     if located and located is parts.plane and located.labels and len(located) == len(flows):

@@ -104,7 +104,8 @@ def _distances(
                 f"If it holds the distances, give {option}.",
             )
     elif not (has_own_nodes or parts.is_located):
-        parts.refusal = shelf.unclear("distances", [])
+        if not parts.node_table or set(shelf.titles) - shelf.used:
+            parts.refusal = shelf.unclear("distances", [])
         if shelf.noun != "range" and (found := _unread_distances(shelf, parts.flows, context)):
             parts.refusal = InputError(
                 f"{shelf.source} has no {shelf.noun} named for distances; "

@@ -61,8 +61,8 @@ def holds(header: str, values: Floats, rows: int) -> Holds:
         or noun in words.FLOW.words
         or (bool(said & _LOADS) and noun in ("count", "quantity", "qty", *_LAST_OF))
         or (noun in ("rate", *words.VALUE.words) and bool(said & {"flow", "demand", "od"}))
-        or (noun in words.GOODS.words and (is_flow_form(header) or words.FLOW.mentioned(header)))
-        or (is_regular and noun.endswith("s"))
+        or (noun in words.GOODS.words and (is_regular or is_flow_form(header)))
+        or (noun in words.GOODS.words and words.FLOW.mentioned(header))
     )
     return Holds.FLOW if is_flow else Holds.UNKNOWN
 

@@ -19,7 +19,7 @@ from .ends import Ends, Positions, are_plain, directed, end_positions, named_end
 from .headed import Table, header_row, note_titles, stated_header, table_under, without_remarks
 from .keys import Keys, by_name, by_position, in_one_case, other_names, placed
 from .parts import Links, Nodes, Pairs, amounts
-from .repeats import check_sums, one_distance_each
+from .repeats import check_sums, check_units, one_distance_each
 from .value_column import Values
 
 _WAYS = {text: int(answer) for text, answer in words.ANSWERS.items()} | {"": 0, "-1": -1}
@@ -65,10 +65,12 @@ class LongTable:
             block, values = _amounts(keys, column, kind)
             what = f"column {shown(title) if self.headed else block.columns[0] + 1}"
             self.table.note_unused(*self._naming, column)
-        n = len(keys.names)
+        n, spare = len(keys.names), self.values.spare(title)
+        if title:
+            check_units(self.table, spare)
         if kind == "flows":
             matrix = _flows(block, keys.flat, values, n)
-            check_sums(self.table.header, keys, values, self.values.spare(title))
+            check_sums(self.table.header, keys, values, spare)
         else:
             matrix = one_distance_each(block, keys.flat, values, n)
         if not self.headed and self.table.body.width == 4:
@@ -187,11 +189,14 @@ def _amounts(keys: Keys, column: int, kind: str) -> tuple[Grid, Floats]:
 
 
 def _is_matrix(grid: Grid, top: int, ends: Ends) -> bool:
-    """Nodes can be called O and D. Then they name rows too, or stand over a square of numbers."""
-    if any(len(grid.cells[top, c]) > 1 for c in ends) or grid.height > MAX_NODES + MARGIN:
+    """Nodes can be called D or End. Then they name rows too, or stand over a square of numbers."""
+    names = set(header := grid.row(top)) - {""}
+    if grid.height > MAX_NODES + MARGIN or all(map(words.is_header, names)):
         return False
-    header, below = grid.row(top), grid.take(slice(top + 1, None))
-    if all(map(words.is_header, filter(None, header))):
+    below = grid.take(slice(top + 1, None))
+    if any(2 * len(names.intersection(below.column(c))) > len(names) for c in (0, 1)):
+        return True
+    if any(len(header[c]) > 1 for c in ends):
         return False
     if {header[c] for c in ends} <= set(below.cells[:, :2].ravel().tolist()):
         return True

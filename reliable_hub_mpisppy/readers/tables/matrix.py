@@ -31,8 +31,8 @@ def read_matrix(grid: Grid, kind: str) -> Pairs:
         value = "flow=Pax" if kind == "flows" else "distance=Km"
         raise InputError(
             f"{grid.source} has {grid.height:,} rows and {grid.width:,} columns, which is no "
-            "square matrix; if it is a long table, say which columns are which, as in "
-            f"--columns origin=From,destination=To,{value}."
+            "square matrix; if it is a long table, each end needs a column of its own. Say which, "
+            f"as in --columns origin=From,destination=To,{value}."
         )
     grid = _without_crosses(grid)
     axes = find_axes(grid, is_numeric)
@@ -277,7 +277,7 @@ def _column_order(head: Grid, across: list[str], side: Grid, down: list[str]) ->
     if spare:
         raise InputError(
             f"{head.place(0, across.index(spare[0]))} is {shown(spare[0])}, but no row has that "
-            "name; add its row, or save the file again if it is cut off."
+            "name; add its row or delete the column, or save the file again if it is cut off."
         )
     if len(order) > len(across):
         twins = [name for name, k in zip(down, order, strict=True) if order.count(k) > 1]

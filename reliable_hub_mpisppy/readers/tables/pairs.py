@@ -1,6 +1,7 @@
 """One grid of flows or distances, in whichever layout."""
 
 from contextlib import suppress
+from itertools import permutations
 
 from ...problem import InputError
 from .. import words
@@ -91,5 +92,6 @@ def _long_table(grid: Grid) -> LongTable | None:
     """Two matrices of three or four nodes could be taken for a long table with no header."""
     table = long_table(grid)
     if table and not table.headed and grid.height < MARGIN and Run(grid).is_two_matrices():
-        return None
+        pairs = set(zip(*map(table.table.body.column, (0, 1)), strict=True))
+        return table if pairs == set(permutations({a for a, _ in pairs}, 2)) else None
     return table

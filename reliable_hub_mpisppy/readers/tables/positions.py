@@ -50,6 +50,8 @@ def whole_positions(
     values, used = positions_in(table.body, columns, geographic), []
     for axis, first in enumerate(columns if geographic else ()):
         degrees, sides = values[:, axis], ("NS", "EW")[axis]
+        if re.search(r"(?i)[(\[]rad(ians?)?[)\]]", table.header[first]):
+            degrees *= 180 / np.pi
         has_parts = not (degrees % 1).any()
         for c in range(first + 1, min(first + 4, len(table.header))):
             title, texts = table.header[c], [text.upper() for text in table.body.column(c)]

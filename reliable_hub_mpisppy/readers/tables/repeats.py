@@ -1,15 +1,34 @@
-"""A pair of nodes that a long table lists more than once."""
+"""Rows of a long table that may not belong together, and pairs that it lists more than once."""
 
 import numpy as np
 
 from ...problem.arrays import Floats, Ints
 from .. import words
 from ..cells.grid import Grid
+from ..cells.numbers import is_number
 from ..context import listed, shown
+from .headed import Table
 from .keys import Keys
 
 _ROWS = 2_000  # of pairs that are repeated, which are looked at
 _NOT_FLOWS = (words.MEASURE, words.PROXY)
+
+
+def check_units(table: Table, spare: list[int]) -> None:
+    """One of the ``spare`` columns may say that the rows differ in what they measure."""
+    for c in spare:
+        cells = table.body.cells[:, c]
+        if words.VARIABLE.fits(table.header[c]) and (cells != cells[0]).any():
+            kinds = [*filter(None, dict.fromkeys(cells.tolist()))]
+            if len({kind.casefold() for kind in kinds}) > 1 and not any(map(is_number, kinds)):
+                _tell_of_kinds(table.body, table.header[c], kinds)
+
+
+def _tell_of_kinds(body: Grid, title: str, kinds: list[str]) -> None:
+    body.choose(
+        f"Rows whose {shown(title)} is {listed(kinds, 4)} are taken alike.",
+        "If these are different things, convert them, or keep only the rows of one.",
+    )
 
 
 def check_sums(header: list[str], keys: Keys, values: Floats, spare: list[int]) -> None:
@@ -18,13 +37,14 @@ def check_sums(header: list[str], keys: Keys, values: Floats, spare: list[int]) 
         return
     pairs = keys.flat
     times = np.bincount(pairs)
-    repeated = np.flatnonzero(times > 1)
+    if not len(repeated := np.flatnonzero(times > 1)):
+        return
     repeated = repeated[: 1 + np.searchsorted(np.cumsum(times[repeated]), _ROWS)]
     rows = np.flatnonzero(np.isin(pairs, repeated))[: 2 * _ROWS]
     pair = np.unique(pairs[rows], return_inverse=True)[1]
     is_half = np.isclose(2 * values[rows], np.bincount(pair, values[rows])[pair], rtol=1e-3)
     is_sum = is_half & (np.bincount(pair)[pair] > 2) & (values[rows] > 0)
-    for c in spare if len(rows) else ():
+    for c in spare:
         texts = (cells := keys.body.cells[rows, c]).tolist()
         kinds = list(dict.fromkeys(texts))
         if len(kinds) > 50 or len(set(zip(pair.tolist(), texts, strict=True))) == len(repeated):
@@ -40,10 +60,7 @@ def check_sums(header: list[str], keys: Keys, values: Floats, spare: list[int]) 
                 "If they are totals, delete them.",
             )
         elif words.VARIABLE.fits(header[c]) or any(map(_is_no_flow, kinds)):
-            keys.body.choose(
-                f"Rows whose {shown(header[c])} is {listed(kinds, 4)} are added up.",
-                "If these are different things, keep only the rows of one.",
-            )
+            _tell_of_kinds(keys.body, header[c], kinds)
 
 
 def _is_total(text: str) -> bool:

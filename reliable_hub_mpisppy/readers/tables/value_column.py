@@ -12,6 +12,8 @@ from ..context import listed, option, shown
 from .headed import Table
 from .headings import Holds, holds, is_flow_form, is_length, is_speed
 
+_AMOUNTS = (Holds.FLOW, Holds.UNKNOWN, Holds.PROXY, Holds.MEASURE)
+
 
 class Values:
     """The columns of a ``table`` beside those that are ``taken`` to say where its flows go."""
@@ -26,6 +28,8 @@ class Values:
             for c, values in self._numbers.items()
             if len(values)
         }
+        if 0 in self._holds and not self._header[0]:
+            self._holds[0] = Holds.LABEL  # as pandas and R number their rows
 
     def named(self, kind: str) -> list[int]:
         """The columns whose headers say that they hold this ``kind``, as plainly as any does."""
@@ -38,7 +42,7 @@ class Values:
             amounts = self._holding(Holds.FLOW, Holds.UNKNOWN)
         else:
             free = [c for c in free if not is_speed(header[c])]
-            amounts = self._holding(Holds.FLOW, Holds.UNKNOWN, Holds.PROXY, Holds.MEASURE)
+            amounts = self._holding(*_AMOUNTS)
         for role in (words.FLOW,) if kind == "flows" else (words.DISTANCE, words.COST):
             tiers.append([c for c in free if role.fits(header[c])])
             tiers.append([c for c in free if c in amounts and role.mentioned(header[c])])
@@ -57,8 +61,9 @@ class Values:
         return found[0]
 
     def spare(self, title: str) -> list[int]:
-        """The columns beside that of this ``title`` whose cells are words."""
-        return [c for c in self._free if c not in self._holds and self._header[c] != title]
+        """The columns beside that of this ``title`` that hold words, labels or dates."""
+        amounts = self._holding(*_AMOUNTS)
+        return [c for c in self._free if c not in amounts and self._header[c] != title]
 
     def _holding(self, *kinds: Holds) -> list[int]:
         return [c for c, held in self._holds.items() if held in kinds]
@@ -96,7 +101,7 @@ class Values:
     def _guess(self, kind: str, possible: list[int]) -> list[int]:
         """Beside the ends alone, a number is there for a reason. In a wider table it must vary as
         amounts do, and not as codes do."""
-        amounts = self._holding(Holds.FLOW, Holds.UNKNOWN, Holds.PROXY, Holds.MEASURE)
+        amounts = self._holding(*_AMOUNTS)
         if not possible and kind == "flows":
             near = amounts + self._holding(Holds.DATE)
             near = [c for c in near if not words.is_money(self._header[c])]
@@ -108,12 +113,13 @@ class Values:
             return amounts if len(self._free) == 1 else []
         values = np.unique(self._numbers[possible[0]])
         varies = values[-1] > 4 * values[0] and 12 * len(values) > min(self._sample.height, 150)
-        varies = bool(self._header[possible[0]]) and (varies or (values != values.round()).any())
+        title = self._header[possible[0]]
+        varies = bool(title) and (varies or (values % 1).any() or words.is_total(title))
         return possible if varies or set(self._free) <= set(amounts) else []
 
     def _tell(self, kind: str, c: int, has_evidence: bool, passed: list[int]) -> None:
         body, title = self._table.body, self._header[c]
-        is_plain = title.casefold() in (kind, kind[:-1]) or words.tokens(title) == ("length",)
+        is_plain = has_evidence and " ".join(words.tokens(title)) in (kind, kind[:-1], "length")
         if body.context.stated.is_stated(title) or is_plain:
             return
         rivals = [self._header[k] for k in passed if self._header[k]]
@@ -141,6 +147,8 @@ class Values:
         if kind == "flows" and not found:
             cure += ", or give --count-rows if each row is one unit of flow"
         cause = f"has no one column of {kind}" if titles else "has no column that holds a quantity"
+        if len(titles) == 1:
+            cause = f"has no column whose header says that it holds the {kind}"
         return InputError(
             f"{source} {f'has no column {shown(choice)}' if choice else cause}; {cure}."
         )
