@@ -41,7 +41,7 @@ def test_certain(flows, text, caplog):
         ("Van\\Naar" + FLOWS, "origins are taken to be in rows"),
         (f"Rows are destinations; columns are origins\n,A,B,C\n{TURNED}", "to be in columns"),
         (f",A,B,C\n{TURNED}\nNote: trips from column to row", "to be in columns"),
-        ("Origins in columns\n" + FLOWS, "Row 1 says 'Origins in columns'"),
+        ("Origins in columns\n" + FLOWS, "A line says 'Origins in columns'"),
         ("Rows: origins. Columns: destinations. Data from a survey\n" + FLOWS, "to be in rows"),
         (rows("Jaar,Van,Naar,Dag,pax", "2024,{o},{d},ma,{w}"), "origin=Van,destination=Naar"),
     ],

@@ -7,7 +7,7 @@ import pytest
 from reliable_hub_mpisppy import read_network
 from tests.readers.test_choices import rows
 from tests.readers.test_layouts import FLOWS, D, W
-from tests.readers.test_meaning import flows
+from tests.readers.test_meaning import TURNED, flows
 from tests.readers.test_refusals import refused
 
 __all__ = ["flows"]
@@ -60,3 +60,28 @@ def test_positions_under_unknown_headers(write):
         read_network("net")
     network = read_network("net", columns="lat=Breite,lon=Laenge")
     assert round(network.distances[0, 1]) == 111
+
+
+@pytest.mark.parametrize("last", [",,210", "Gesamtergebnis,,210"])
+def test_a_total_under_any_name(flows, last, caplog):
+    assert flows(rows("from,to,flow", "{o},{d},{w}") + last) == W
+    assert not caplog.messages
+    with refused("give a node's name in every row"):
+        flows(rows("from,to,flow", "{o},{d},{w}") + last.replace("210", "70"))
+
+
+@pytest.mark.parametrize("top", ["Demand\n,Origin", "Demand (from column to row)\n"])
+def test_direction_of_one_of_several_tables(write, top):
+    text = f"{top}\n,A,B,C\n{TURNED}\nDistance\n,A,B,C\nA,0,3,4\nB,3,0,5\nC,4,5,0"
+    network = read_network(write(text))
+    assert (network.flows.tolist(), network.distances.tolist()) == (W, D)
+
+
+def test_sites_beside_the_nodes(write, caplog):
+    write(FLOWS, "net/flows.csv")
+    write("name,x,y\nA,0,0\nB,3,0\nC,0,4", "net/cities.csv")
+    write("name,fixed_cost\nA,5", "net/sites.csv")
+    assert read_network("net", sites="net/sites.csv").distances.tolist() == D
+    assert not caplog.messages
+    assert read_network("net").distances.tolist() == D
+    assert "--sites net/sites.csv" in caplog.text

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...problem import InputError
 from ...problem.names import Index
+from .. import words
 from ..cells.grid import Grid
 from ..cells.shelf import Shelf
 from ..context import Context, listed, shown
@@ -65,7 +66,7 @@ def on_shelf(
         parts = _one_of(shelf, shelf.find("flows"), "flows", context)
     if "nodes" in wanted and (titles := _node_titles(shelf, parts.flows, sites)):
         if len(titles) > 1:
-            raise shelf.unclear("nodes", titles)
+            titles = _not_of_sites(shelf, titles, context)
         shelf.choose("nodes", titles, context)
         parts.node_table = nodes_in(shelf.open(titles[0], "nodes"))
     elif "nodes" in wanted:
@@ -168,6 +169,20 @@ def _node_titles(shelf: Shelf, flows: Pairs | None, sites: SiteRows | None) -> l
     same = [t for t in titles if sites.is_in(shelf.grid(t, "nodes").trimmed())]
     shelf.used.update(same)
     return [title for title in titles if title not in same]
+
+
+def _not_of_sites(shelf: Shelf, titles: list[str], context: Context) -> list[str]:
+    """Beside ``Cities``, a table called ``Sites`` is most likely meant for ``--sites``."""
+    nodes = [title for title in titles if not words.SITE_LIST.mentioned(title)]
+    if len(nodes) != 1:
+        raise shelf.unclear("nodes", titles)
+    other = next(title for title in titles if title not in nodes)
+    context.choose(
+        shelf.source,
+        f"{shown(nodes[0])} is taken for the nodes, and {shown(other)} is not read.",
+        f"To use it, give {shelf.option('sites', other)}, or give it as --nodes.",
+    )
+    return nodes
 
 
 def _one_of(shelf: Shelf, titles: list[str], kind: str, context: Context) -> Parts:

@@ -14,6 +14,7 @@ from ..cells.numbers import numeric
 from ..cells.ranges import range_of
 from ..cells.shelf import Shelf
 from ..context import Context, shown
+from .direction import names_an_axis
 from .long import long_table
 from .matrix import read_matrix
 from .nodes import NodeTable
@@ -115,6 +116,9 @@ def _untitled(piece: Grid) -> tuple[str, Grid | None]:
         top += (
             filled[top].sum() < filled[top + 1].sum() - 1 and not numeric(piece.take([top])).any()
         )
+    if top and not filled[top - 1, 0]:  # a heading over the columns belongs to its matrix
+        heading = "".join(piece.row(top - 1))
+        top -= words.LEAVING.fits(heading) or words.REACHING.fits(heading)
     title = " ".join(filter(None, piece.row(top - 1))) if top else ""
     if piece.height - top < 2:
         last = " ".join(filter(None, piece.row(-1)))
@@ -126,7 +130,10 @@ def _untitled(piece: Grid) -> tuple[str, Grid | None]:
 
 
 def _with_header(block: Grid, title: str) -> Grid:
-    """Under a title such as ``COORDINATES``, rows of numbers need none."""
+    """Under a title such as ``COORDINATES``, rows of numbers need none. One that speaks of rows
+    or columns stays with its table."""
+    if names_an_axis(title):
+        return block.under([title, *[""] * (block.width - 1)])
     is_said = {"coordinates", "coords", "coord"} & set(words.tokens(title))
     if is_said and block.width in (2, 3) and numeric(block.take([0], slice(-2, None))).all():
         return block.under(["name", "x", "y"][-block.width :])

@@ -37,17 +37,25 @@ def _prose_turns(grid: Grid, axes: Axes, rows: np.ndarray) -> bool:
     """
     for r in np.setdiff1d(np.arange(grid.height), [*rows, *axes.rows])[:MARGIN]:
         text = " ".join(filter(None, grid.row(r)))
-        found = re.findall("[a-z]{2,}", text.casefold().replace("source:", ""))
-        found = [word.removesuffix("s") for word in found]
+        found = _words(text)
         lines = [_LINES[word] for word in found if word in _LINES]
         ends = [end for end in map(_leaning, found) if end]
         # The words nearest the end are the likeliest to explain, and not to name, the table.
         pairs = list(zip(lines[::-1], ends[::-1], strict=False))[:2]
         if pairs and all(line == end for line, end in pairs):
             turned = len(set(pairs)) == len(lines) == len(ends) == 2
-            _tell(grid, f"Row {grid.rows[r] + 1} says {shown(text)}", turned)
+            _tell(grid, f"A line says {shown(text)}", turned)
             return turned
     return False
+
+
+def names_an_axis(title: str) -> bool:
+    return not _LINES.keys().isdisjoint(_words(title))
+
+
+def _words(text: str) -> list[str]:
+    found = re.findall("[a-z]{2,}", text.casefold().replace("source:", ""))
+    return [word.removesuffix("s") for word in found]
 
 
 def _tell(grid: Grid, reason: str, turned: bool, certain: bool = False) -> None:

@@ -12,13 +12,13 @@ from ...problem.arrays import Floats, Ints
 from .. import words
 from ..cells.grid import Grid
 from ..cells.names import all_whole, tidy
-from ..cells.numbers import is_number, numeric
+from ..cells.numbers import is_number, numbers, numeric
 from ..context import shown, stating
 from ..limits import MARGIN, MAX_NODES
 from .ends import Ends, Positions, are_plain, directed, end_positions, named_ends, overlapping_ends
 from .headed import Table, header_row, note_titles, stated_header, table_under, without_remarks
 from .keys import Keys, by_name, by_position, in_one_case, other_names, placed
-from .parts import Links, Nodes, Pairs, amounts
+from .parts import Links, Nodes, Pairs, amounts, are_sums
 from .repeats import check_sums, check_units, one_distance_each
 from .value_column import Values
 
@@ -153,7 +153,22 @@ def long_table(grid: Grid) -> LongTable | None:
     if ends and _is_matrix(grid, top, ends[0]):
         return None
     _check_one_table(grid, top, ends)
-    return LongTable(table_under(grid, top), ends, end_positions(header))
+    return LongTable(_without_sum(table_under(grid, top), ends), ends, end_positions(header))
+
+
+def _without_sum(table: Table, ends: list[Ends]) -> Table:
+    """A last row that lacks an end and sums a column is the total, whatever it is called."""
+    body, last = table.body, table.body.row(-1)
+    if ends and body.height > 2 and not all(last[c] for c in ends[0]):
+        for c in (c for c, text in enumerate(last) if is_number(text) and c not in ends[0]):
+            is_sum = False
+            with body.context.aside():
+                values = np.nan_to_num(numbers(table.column(c))[:, 0])
+                is_sum = bool(np.count_nonzero(values) > 2 and are_sums(values[:, None])[0])
+            if is_sum:
+                body.note(f"Row {body.rows[-1] + 1} holds the total, and is left out.")
+                return Table(table.header, body.take(slice(-1)))
+    return table
 
 
 def _check_one_table(grid: Grid, top: int, ends: list[Ends]) -> None:

@@ -18,7 +18,7 @@ from ..limits import MARGIN, MAX_NODES, check_nodes
 from .axes import Axes, find_axes, first_data_row
 from .direction import origins_in_columns
 from .headed import note_titles
-from .parts import Pairs, check_amounts
+from .parts import Pairs, are_sums, check_amounts
 from .triangles import check_short_rows, is_triangle, padded, unpacked
 
 _LAYOUTS = ("matrix without labels", "matrix with labels", "matrix with two kinds of label")
@@ -48,8 +48,8 @@ def read_matrix(grid: Grid, kind: str) -> Pairs:
     keep_columns = _not_totals(block, values.T, across, kind, "column")
     if kind == "flows" and across and down:
         _drop_sums(block, values, (down, across), (keep_rows, keep_columns))
-    if not (across or down) and len(values) == len(values.T) > 2 and _sums(values).all():
-        keep_rows[-1] = keep_columns[-1] = not (values[-1, -1] > 0 and _sums(values.T).all())
+    if not (across or down) and len(values) == len(values.T) > 2 and are_sums(values).all():
+        keep_rows[-1] = keep_columns[-1] = not (values[-1, -1] > 0 and are_sums(values.T).all())
     if not (keep_rows.all() and keep_columns.all()):
         grid.note("Totals are left out.")
     rows, columns = rows[keep_rows], columns[keep_columns]
@@ -164,13 +164,6 @@ def _is_side_column(grid: Grid, rows: np.ndarray, c: int, label: str) -> bool:
     return any(role.fits(label) for role in (words.CODE, words.LATITUDE, words.LONGITUDE))
 
 
-def _sums(values: Floats) -> Flags:
-    """For each column, whether its last value is the sum of the others, up to rounding."""
-    with np.errstate(all="ignore"):
-        total = np.nansum(values[:-1], axis=0)
-        return np.isclose(values[-1], total, rtol=0.005) | np.isnan(values[-1])
-
-
 def _near_sums(values: Floats, names: list[str]) -> str:
     """Totals of numbers that were rounded afterwards are off, and so pass for a node."""
     for k in (0, len(names) - 1) if len(names) > 2 else ():
@@ -190,7 +183,7 @@ def _drop_sums(
         for k in {0, len(lines) - 1} if len(lines) > 2 else ():
             others = lines[keep[side] & (np.arange(len(lines)) != k)]
             has_values = keep[side][k] and (lines[k] > 0).sum() > 1 and len(others) > 1
-            if has_values and _sums(np.vstack([others, lines[k]])).all():
+            if has_values and are_sums(np.vstack([others, lines[k]])).all():
                 sums[side][labels[side][k]] = k
     for side, found in enumerate(sums):
         for label, k in found.items():
@@ -209,7 +202,7 @@ def _not_totals(block: Grid, values: Floats, labels: list[str], kind: str, what:
     keep = np.array([not words.is_total(label) for label in labels] or [True] * len(values))
     keep[1:-1] = True
     for k in np.flatnonzero(~keep):
-        if not _sums(np.vstack([values[keep], values[k]])).all():
+        if not are_sums(np.vstack([values[keep], values[k]])).all():
             is_node = len(values) == len(values.T) and not values[k, k] > 0
             if is_node or (kind == "distances" and words.is_code(labels[k])):
                 keep[k] = True  # a node such as the airport ALL
@@ -219,7 +212,7 @@ def _not_totals(block: Grid, values: Floats, labels: list[str], kind: str, what:
                     "If it is a node, give it another name.",
                 )
     unnamed = not labels[-1] if labels else len(values) == len(values.T) + 1
-    if unnamed and len(values) > 2 and np.nansum(values[-1] > 0) > 1 and _sums(values).all():
+    if unnamed and len(values) > 2 and np.nansum(values[-1] > 0) > 1 and are_sums(values).all():
         keep[-1] = False
     return keep
 

@@ -108,3 +108,10 @@ def check_amounts(block: Grid, values: Floats, kind: str) -> None:
         block.reject((values < 0) | np.isinf(values), "give a finite flow of 0 or more")
     else:
         block.reject(values < 0, "give a distance of 0 or more, or inf for a leg that is closed")
+
+
+def are_sums(values: Floats) -> Flags:
+    """For each column, whether its last value is the sum of the others, up to rounding."""
+    with np.errstate(all="ignore"):
+        total = np.nansum(values[:-1], axis=0)
+        return np.isclose(values[-1], total, rtol=0.005) | np.isnan(values[-1])
