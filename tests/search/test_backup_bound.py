@@ -11,7 +11,7 @@ from reliable_hub_mpisppy.problem.sampling import independent
 from reliable_hub_mpisppy.runtime.monitor import SolveMonitor
 from reliable_hub_mpisppy.runtime.pool import WorkerPool
 from reliable_hub_mpisppy.search.bounds import backup, backup_rows
-from reliable_hub_mpisppy.search.bounds.levels import shares_of_mean
+from reliable_hub_mpisppy.search.bounds.levels import shares_of_mean, shares_of_tail
 from reliable_hub_mpisppy.search.bounds.staged_cuts import StagedCuts
 from tests import truth
 from tests.cases import as_problem, listed, odd_case, odd_cases, site_cases
@@ -79,6 +79,26 @@ def test_no_price_on_a_passage_cuts_off_a_true_cost(monkeypatch, failures, objec
     bound = bound_for(as_problem(case), next(iter(truth.designs(case))))
     bound.refine()
     check_cuts(bound, case, rng)
+
+
+@settings(max_examples=40)
+@given(seed=st.integers(0, 2**32 - 1))
+def test_a_passage_has_its_price_only_between_its_areas(monkeypatch, seed):
+    """With one flow, no slack in the cuts of others hides a fault."""
+    passages(monkeypatch)
+    rng, flows = np.random.default_rng(seed), np.zeros((8, 8))
+    flows[0, 1] = 1.0
+    distances = rng.uniform(0, 10, (8, 8)) ** 2 * (1 - np.eye(8))
+    distances[0, 1] = 100.0
+    case = truth.Case(flows, distances, 3, 90.0, alpha=0.1, failure=[0.02] * 8, link_failure=0.3)
+    case = replace(case, closed=(0, 1))
+    check_cuts(bound_for(as_problem(case), (2, 3, 4)), case, rng)
+
+
+def test_links_do_not_lower_their_limit_in_the_worst_case():
+    case = replace(odd_case(0, (), 8, 6), link_failure=0.1, worst=(1, None))
+    limit = shares_of_tail(as_problem(case), 0.0, 1.0, 1e-3).passage
+    assert limit.base + limit.slope[:2].sum() >= 1 - 2 / 6 - 1e-12  # neither of two hubs is lost
 
 
 @pytest.mark.parametrize("link", [0.0, 0.3])
