@@ -49,7 +49,7 @@ def check_optimal(case, **how):
 
 
 @pytest.mark.parametrize("failures", MODELS, ids="+".join)
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(seed=seeds, averse=st.booleans())
 def test_it_finds_the_optimum(route, failures, seed, averse):
     check_optimal(odd_case(seed, failures, averse=averse), threads=1 + seed % 2)

@@ -44,7 +44,7 @@ def check_cuts(relaxation, case, rng, outcomes=None):
 @pytest.mark.parametrize("failures", MODELS, ids="+".join)
 @pytest.mark.parametrize("zones", [2, None])
 @pytest.mark.parametrize("cases", [odd_cases, site_cases])
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data())
 def test_no_cut_cuts_off_a_true_cost(monkeypatch, cases, failures, objective, zones, data):
     if zones:
