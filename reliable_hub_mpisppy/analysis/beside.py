@@ -66,11 +66,11 @@ def objective_beside(
     solution: Solution, design: Design, processors: Processors, monitor: SolveMonitor | None = None
 ) -> float | None:
     """None if it is too large to be exact, or to be worked out in the time that is left."""
-    problem, pool = solution.problem, WorkerPool(processors.alone())
+    problem = solution.problem
     if not design:
         return problem.objective.total_weight * problem.route_costs.cost_without_hubs
     try:
-        return ExactCosting(problem, pool, monitor or time_left(solution)).value(design)
+        return _costing(solution, processors, monitor).value(design)
     except (TooLarge, LimitReached):
         return None
 
@@ -122,10 +122,17 @@ def closures(solution: Solution, monitor: SolveMonitor, processors: Processors) 
     return found
 
 
+def _costing(
+    solution: Solution, processors: Processors, monitor: SolveMonitor | None = None
+) -> ExactCosting:
+    """On this rank alone, and by default in the time that the solve has left."""
+    pool = WorkerPool(processors.alone())
+    return ExactCosting(solution.problem, pool, monitor or time_left(solution))
+
+
 def _terms_beside(solution: Solution, design: Design, processors: Processors) -> Terms:
     """With the mean, whether or not the objective weighs it."""
-    pool, terms = WorkerPool(processors.alone()), Terms(None)
-    costing = ExactCosting(solution.problem, pool, time_left(solution))
+    costing, terms = _costing(solution, processors), Terms(None)
     with suppress(TooLarge, LimitReached):
         terms = costing.terms(design)
     with suppress(TooLarge, LimitReached):

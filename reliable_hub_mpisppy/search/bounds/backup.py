@@ -124,15 +124,13 @@ class BackupBound:
         heights = []
         for one in (shares._replace(passage=None), shares):
             rows.use(one, StrikeList.none(len(self._flows)))
-            cuts = rows.cuts(np.ones(len(hubs)), hubs, [0])
-            heights.append(float(cuts.constant.sum() - cuts.slope.sum()) if cuts else 0.0)
+            heights.append(_with_all_open(rows.cuts(np.ones(len(hubs)), hubs, [0])))
         return heights[1] > (1 + _WORTHWHILE) * heights[0]
 
     def _height(self, kind: SharesOf, q: float, design: Design) -> float:
         """What the cuts of this kind prove of ``design``."""
         self._use(kind, q)
-        cuts = self._cuts(np.ones(len(design)), np.array(design, dtype=np.int64))
-        return 0.0 if cuts is None else float(cuts.constant.sum() - cuts.slope.sum())
+        return _with_all_open(self._cuts(np.ones(len(design)), np.array(design, dtype=np.int64)))
 
     def cuts(self, z: Floats, live: Ints) -> Cuts | None:
         cuts = self._cuts(z, live)
@@ -163,6 +161,11 @@ class BackupBound:
     def _cuts(self, z: Floats, live: Ints) -> Cuts | None:
         cuts = self._backups.cuts(z, live, self._backups.parts.due())
         return cuts and cuts.above(self._in_floor, self._weight)
+
+
+def _with_all_open(cuts: Cuts | None) -> float:
+    """What the cuts prove together of the design that has all their candidates."""
+    return 0.0 if cuts is None else float(cuts.constant.sum() - cuts.slope.sum())
 
 
 def _some_of(flows: Floats) -> Floats:
